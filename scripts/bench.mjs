@@ -1,0 +1,6 @@
+import { node, tsc } from "./run.mjs";
+
+const [name, ...args] = process.argv.slice(2);
+node("scripts/build.mjs");
+tsc("--project", "bench");
+node(`bench/dist/${name}/main.js`, ...args);

@@ -1,0 +1,182 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
+import type { UrlValues } from "../definition/url.js";
+import type { ResponseHeaders } from "./http-error.js";
+
+// biome-ignore lint/suspicious/noExplicitAny: without literal types, only the schemas know what a value is
+export type Loose = any;
+
+/** What a definition says of one action's request. */
+export interface RequestTypes {
+  body: unknown;
+  path: unknown;
+  query: unknown;
+  headers: unknown;
+  user: unknown;
+  contentType: string | undefined;
+  accept: string | undefined;
+}
+
+export interface LooseRequest extends RequestTypes {
+  body: Loose;
+  path: Record<string, Loose>;
+  query: Record<string, Loose>;
+  headers: Record<string, Loose>;
+  user: Loose;
+}
+
+export interface Authorization {
+  /** Spelt as the action declares it. */
+  scheme: string;
+  /** `login` and `password` for Basic, `token` for Bearer, and the auth-params of other schemes. */
+  params: Record<string, string>;
+}
+
+/** What the classifier found. */
+export interface Match<T extends RequestTypes = LooseRequest> {
+  mapping: string;
+  resource_type: string;
+  action_name: string;
+  success_status: number;
+  path: T["path"];
+  query: T["query"];
+  /** The headers that the action declares, decoded, and named as declared. */
+  headers: T["headers"];
+  authorization: Authorization | undefined;
+  content_type: T["contentType"];
+  accept: T["accept"];
+}
+
+export type LogMethod = (details: object | string, message?: string) => void;
+
+/** The part of pino's interface that is used. */
+export interface Logger {
+  debug: LogMethod;
+  info: LogMethod;
+  warn: LogMethod;
+  error: LogMethod;
+  child?(bindings: Record<string, unknown>): Logger;
+}
+
+type StatusName =
+  | "ok"
+  | "created"
+  | "accepted"
+  | "no_content"
+  | "moved_permanently"
+  | "found"
+  | "see_other"
+  | "not_modified"
+  | "temporary_redirect"
+  | "permanent_redirect"
+  | "bad_request"
+  | "unauthorized"
+  | "payment_required"
+  | "forbidden"
+  | "not_found"
+  | "method_not_allowed"
+  | "not_acceptable"
+  | "conflict"
+  | "gone"
+  | "precondition_failed"
+  | "content_too_large"
+  | "unsupported_media_type"
+  | "range_not_satisfiable"
+  | "unprocessable_content"
+  | "unprocessable_entity"
+  | "precondition_required"
+  | "too_many_requests"
+  | "internal_server_error"
+  | "not_implemented"
+  | "bad_gateway"
+  | "service_unavailable"
+  | "gateway_timeout";
+
+export type Respond = ((status: number, content?: unknown, headers?: ResponseHeaders) => void) &
+  Record<StatusName, (content?: unknown, headers?: ResponseHeaders) => void>;
+
+export interface UploadedFile {
+  field: string;
+  /** As the caller gave it, without any folder. */
+  filename: string;
+  type: string;
+  stream: Readable;
+}
+
+/** A request's `Content-Range`. What it gives as `*` is undefined. */
+export interface ContentRange {
+  start: number | undefined;
+  /** The last byte, inclusive. */
+  end: number | undefined;
+  size: number | undefined;
+}
+
+export interface FileOptions {
+  /** The folder that `path` is relative to and cannot leave. Dotfiles under it are not found. */
+  root?: string;
+  /** By default the action's response type, or else by the file's extension. */
+  type?: string;
+  headers?: ResponseHeaders;
+}
+
+export interface EventFields {
+  id?: string | number;
+  event?: string;
+  /** How long a caller waits before it reconnects, in milliseconds. */
+  retry?: number;
+}
+
+/** Stands in a response for another resource's GET. */
+export interface Link {
+  readonly mapping: string;
+  readonly target: string;
+  readonly optional: boolean;
+}
+
+/** An item of a stream, with the fields of a server-sent event. */
+export interface StreamEvent<T = unknown> {
+  readonly data: T;
+  readonly fields: EventFields;
+}
+
+/** What a handler is given. */
+export interface Context<T extends RequestTypes = LooseRequest> {
+  readonly request: IncomingMessage & { body: T["body"] };
+  readonly response: ServerResponse;
+  readonly match: Match<T>;
+  /** What `authenticate` gave. */
+  user: T["user"];
+  /** The caller's `X-Request-Id`, or a new one. */
+  readonly id: string;
+  /** Fires when the caller goes away or the time is up. */
+  readonly signal: AbortSignal;
+  readonly log: Logger;
+  /** For hooks and handlers to share values in. */
+  readonly locals: Record<string, Loose>;
+  /** The files of a multipart request, in the order sent. */
+  readonly files: AsyncIterable<UploadedFile>;
+  readonly contentRange: ContentRange | undefined;
+  readonly lastEventId: string | undefined;
+
+  readonly respond: Respond;
+  /** The absolute URL of a mapping. Values that are not its parameters go into the query. */
+  readonly url: (mapping: string, params?: UrlValues) => string;
+  readonly error: (nameOrStatus: string | number, reason?: string) => void;
+  readonly unauthorized: (options?: { message?: string; challenges?: Challenges }) => void;
+  /** Answers with a file, serving ranges and conditional requests. */
+  readonly file: (path: string, options?: FileOptions) => void;
+  readonly link: (mapping: string, params?: UrlValues, options?: { optional?: boolean }) => Link;
+  /** Gives `items` back, and adds `Link: rel="next"`: this URL with the query values in `next`, if there are any. */
+  readonly page: <Items>(items: Items, next?: UrlValues | null | false) => Items;
+  readonly event: <Data>(data: Data, fields?: EventFields) => StreamEvent<Data>;
+  /** Names the resource's state, such as a revision. The response's ETag is made from it. */
+  readonly etag: (state: string | number) => void;
+  /** Throws a 412 unless `If-Match` and `If-None-Match` hold for this state; undefined means that there is none. */
+  readonly checkPreconditions: (state: string | number | undefined) => void;
+}
+
+/** Whole challenges, or the parameters of each scheme. */
+export type Challenges = string | readonly string[] | Record<string, Record<string, string>>;
+
+/** What hooks are given. They also see requests that matched nothing. */
+export type HookContext = Omit<Context, "match"> & { readonly match: Partial<Match> };

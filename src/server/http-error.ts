@@ -1,0 +1,80 @@
+import { STATUS_CODES } from "node:http";
+
+export type ResponseHeaders = Record<string, string | number | string[]>;
+
+/** One thing that is wrong with a request. */
+export interface ProblemError {
+  in: "body" | "query" | "path" | "header";
+  pointer: string;
+  keyword: string;
+  message: string;
+}
+
+/** An RFC 9457 problem, as every refusal is written. */
+export interface Problem {
+  type: string;
+  title: string;
+  status: number;
+  detail: string;
+  code: string;
+  errors?: ProblemError[];
+  [extension: string]: unknown;
+}
+
+export interface HttpErrorOptions {
+  /** By default the status's name, as in `not_found`. */
+  code?: string;
+  errors?: ProblemError[];
+  headers?: ResponseHeaders;
+  /** More members for the problem. */
+  extensions?: Record<string, unknown>;
+  /** For the log; it is never sent. */
+  cause?: unknown;
+}
+
+// Node still has the names that RFC 9110 replaced.
+const RENAMED: Record<number, string> = { 413: "Content Too Large", 422: "Unprocessable Content" };
+
+export const statusTitle = (status: number): string => RENAMED[status] ?? STATUS_CODES[status] ?? "Error";
+
+/** `Not Found` as `not_found`. */
+export const snakeCase = (title: string): string =>
+  title
+    .toLowerCase()
+    .replace(/[\s-]+/g, "_")
+    .replace(/\W/g, "");
+
+// A handler file may load another copy of this package than the one that serves it.
+const BRAND = Symbol.for("patchboard.HttpError");
+
+/** A refusal that a handler throws. Its detail is shown to the caller, unless its status is 500. */
+export class HttpError extends Error {
+  override readonly name = "HttpError";
+  readonly status: number;
+  readonly detail: string;
+  readonly code: string;
+  readonly errors: ProblemError[] | undefined;
+  readonly headers: ResponseHeaders | undefined;
+  readonly extensions: Record<string, unknown> | undefined;
+
+  constructor(status: number, detail: string = statusTitle(status), options: HttpErrorOptions = {}) {
+    if (!Number.isInteger(status) || status < 400 || status > 599) {
+      throw new RangeError(`An HttpError needs a status from 400 to 599, not ${status}`);
+    }
+    super(detail, options.cause === undefined ? undefined : { cause: options.cause });
+    this.status = status;
+    this.detail = String(detail);
+    this.code = options.code ?? snakeCase(statusTitle(status));
+    this.errors = options.errors;
+    this.headers = options.headers;
+    this.extensions = options.extensions;
+  }
+
+  static {
+    Object.defineProperty(HttpError.prototype, BRAND, { value: true });
+  }
+}
+
+export function isHttpError(error: unknown): error is HttpError {
+  return typeof error === "object" && error !== null && BRAND in error;
+}

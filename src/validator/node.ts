@@ -1,0 +1,75 @@
+export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
+export type JsonType = "null" | "boolean" | "integer" | "number" | "string" | "array" | "object";
+export type JsonSchema = boolean | { readonly [keyword: string]: unknown };
+export type Draft = "3" | "4" | "6" | "7" | "2019-09" | "2020-12";
+
+/** One schema in a registry. There is one node for each place, so nodes can key a Map. */
+export interface SchemaNode {
+  /** As written. */
+  readonly schema: JsonSchema;
+  /** `#/definitions/book`, starting from the pointer that its document was added with. */
+  readonly pointer: string;
+  /** Read on first use. */
+  readonly keywords: Keywords;
+}
+
+/** A schema's keywords in one spelling, whatever its draft. What its draft ignores is left out. */
+export interface Keywords {
+  /** The schema `false`. */
+  never?: true;
+  /** With `nullable` folded in; absent for `"any"`. */
+  types?: JsonType[];
+  enum?: Json[];
+  const?: { value: Json };
+
+  ref?: SchemaNode;
+  /** `$dynamicRef` or `$recursiveRef`, with the target that it has outside any dynamic scope. */
+  dynamicRef?: { anchor: string; initial: SchemaNode };
+  /** With `extends` folded in. */
+  allOf?: SchemaNode[];
+  anyOf?: SchemaNode[];
+  oneOf?: SchemaNode[];
+  not?: SchemaNode;
+  if?: SchemaNode;
+  then?: SchemaNode;
+  else?: SchemaNode;
+
+  properties?: Map<string, SchemaNode>;
+  /** With the properties that say `required: true` folded in. */
+  required?: string[];
+  patternProperties?: { pattern: RegExp; node: SchemaNode }[];
+  additionalProperties?: SchemaNode;
+  unevaluatedProperties?: SchemaNode;
+  propertyNames?: SchemaNode;
+  dependentRequired?: Map<string, string[]>;
+  dependentSchemas?: Map<string, SchemaNode>;
+  minProperties?: number;
+  maxProperties?: number;
+
+  /** Also a list in `items`. */
+  prefixItems?: SchemaNode[];
+  /** Also `additionalItems`. */
+  items?: SchemaNode;
+  unevaluatedItems?: SchemaNode;
+  contains?: SchemaNode;
+  minContains?: number;
+  maxContains?: number;
+  minItems?: number;
+  maxItems?: number;
+  uniqueItems?: true;
+
+  minLength?: number;
+  maxLength?: number;
+  pattern?: RegExp;
+  format?: string;
+
+  minimum?: number;
+  maximum?: number;
+  exclusiveMinimum?: number;
+  exclusiveMaximum?: number;
+  multipleOf?: number;
+
+  default?: { value: Json };
+  readOnly?: true;
+  writeOnly?: true;
+}

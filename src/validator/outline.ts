@@ -1,0 +1,68 @@
+import type { JsonType, Keywords, SchemaNode } from "./node.js";
+
+/** The schemas that always hold together with these: themselves, and what `$ref`, `allOf` and `extends` bring in. */
+export function conjuncts(...nodes: SchemaNode[]): SchemaNode[] {
+  const found = new Set(nodes);
+  for (const { keywords } of found) {
+    if (keywords.ref) found.add(keywords.ref);
+    if (keywords.dynamicRef) found.add(keywords.dynamicRef.initial);
+    for (const part of keywords.allOf ?? []) found.add(part);
+  }
+  return [...found];
+}
+
+/** The schemas that hold only for some values. */
+export function alternatives({ keywords }: SchemaNode): SchemaNode[] {
+  const { anyOf = [], oneOf = [], dependentSchemas } = keywords;
+  const conditional = [keywords.then, keywords.else].filter((node) => node !== undefined);
+  return [...anyOf, ...oneOf, ...conditional, ...(dependentSchemas?.values() ?? [])];
+}
+
+/** Every schema that may hold for the same value as these. */
+export function candidates(...nodes: SchemaNode[]): SchemaNode[] {
+  const found = new Set(conjuncts(...nodes));
+  for (const node of found) for (const part of conjuncts(...alternatives(node))) found.add(part);
+  return [...found];
+}
+
+/** The nearest value of a keyword, looking through `$ref`, `allOf` and `extends`. */
+export function inherited<K extends keyof Keywords>(keyword: K, ...nodes: SchemaNode[]): Keywords[K] | undefined {
+  return conjuncts(...nodes).find(({ keywords }) => keywords[keyword] !== undefined)?.keywords[keyword];
+}
+
+/** The properties that a group of schemas declares, each with all of its schemas. */
+export function declaredProperties(group: readonly SchemaNode[]): Map<string, SchemaNode[]> {
+  const properties = new Map<string, SchemaNode[]>();
+  for (const { keywords } of group) {
+    for (const [name, node] of keywords.properties ?? []) properties.set(name, [...(properties.get(name) ?? []), node]);
+  }
+  return properties;
+}
+
+/** The types that a value may have, or undefined where the schemas do not say. */
+export function possibleTypes(...nodes: SchemaNode[]): Set<JsonType> | undefined {
+  let possible: Set<JsonType> | undefined;
+  for (const { keywords } of conjuncts(...nodes)) {
+    const values = keywords.const ? [keywords.const.value] : keywords.enum;
+    const limits = [keywords.types, values?.map(typeOfValue), branchTypes(keywords.anyOf), branchTypes(keywords.oneOf)];
+    for (const types of limits) if (types) possible = possible ? intersect(possible, new Set(types)) : new Set(types);
+  }
+  return possible;
+}
+
+function branchTypes(branches: SchemaNode[] | undefined): JsonType[] | undefined {
+  const each = branches?.map((branch) => possibleTypes(branch));
+  return each?.every((types) => types !== undefined) ? each.flatMap((types) => [...types]) : undefined;
+}
+
+function intersect(a: Set<JsonType>, b: Set<JsonType>): Set<JsonType> {
+  const allows = (types: Set<JsonType>, type: JsonType): boolean =>
+    types.has(type) || (type === "integer" && types.has("number"));
+  return new Set([...a, ...b].filter((type) => allows(a, type) && allows(b, type)));
+}
+
+function typeOfValue(value: unknown): JsonType {
+  if (value === null) return "null";
+  if (Array.isArray(value)) return "array";
+  return Number.isInteger(value) ? "integer" : (typeof value as JsonType);
+}

@@ -1,0 +1,15 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^patchboard$/, replacement: source("index.ts") },
+      { find: /^patchboard\/(validator|client|behaviors|apps|openapi)$/, replacement: source("$1/index.ts") },
+      { find: "#transport", replacement: source("client/transport/node.ts") },
+    ],
+  },
+  test: { include: ["test/**/*.test.{ts,js}"], testTimeout: 60_000, hookTimeout: 120_000 },
+});
