@@ -1,0 +1,26 @@
+import { inspect } from "node:util";
+import { CommanderError } from "commander";
+import { messageOf } from "../definition/load/load-error.js";
+
+const FAILURE = 1;
+const WRONG_USAGE = 2;
+
+/** Wrong usage that commander cannot see. Any other error that a command throws is a failure. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+}
+
+/** Says what went wrong, with no stack unless PATCHBOARD_DEBUG is set, and gives the exit code. */
+export function report(error: unknown): number {
+  // Commander has already written its message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
+  process.stderr.write(`error: ${process.env.PATCHBOARD_DEBUG ? inspect(error) : messageOf(error)}\n`);
+  return error instanceof UsageError ? WRONG_USAGE : FAILURE;
+}
+
+/** Ends the process once its output is written, even if a user's module has left a timer or a socket open. */
+export async function exit(): Promise<never> {
+  const streams = [process.stdout, process.stderr];
+  await Promise.all(streams.map((stream) => new Promise((written) => stream.write("", written))));
+  process.exit();
+}

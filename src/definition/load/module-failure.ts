@@ -1,0 +1,36 @@
+import { extname, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { LoadError, messageOf } from "./load-error.js";
+
+// jiti passes on the parser's fault as text alone. Its column counts from 0.
+const PARSE_ERROR = /^\w+: (?:.*?\.\w+: )?(.*?)\s*\n (.+):(\d+):(\d+)$/s;
+const STACK_FRAME = /^\s+at (?:async )?(?:.*? \()?((?:file:\/\/|\/|[A-Za-z]:[\\/]).*):(\d+):\d+\)?$/gm;
+const OWN_FOLDER = fileURLToPath(new URL("../..", import.meta.url));
+
+/** Says where a module failed, in itself or in what it imports. `file` is as the user wrote it, `filename` in full. */
+export function moduleFailure(cause: unknown, file: string, filename: string): LoadError {
+  if (cause instanceof LoadError) return cause;
+  const shown = (path: string): string => (relative(path, filename) === "" ? file : relative(".", path));
+
+  const [, reason, path, line, column] = PARSE_ERROR.exec(messageOf(cause)) ?? [];
+  if (reason && path) {
+    const position = Number(line) > 0 ? { line: Number(line), column: Number(column) + 1 } : undefined;
+    return new LoadError(shown(path), reason, position, { cause });
+  }
+
+  // Compiling keeps the lines of TypeScript, though not its columns, and neither of CoffeeScript.
+  const message = messageOf(cause).replace(/\nRequire stack:.*/s, "");
+  const frame = usersFrame(cause);
+  const position = frame && extname(frame.path).toLowerCase() !== ".coffee" ? { line: frame.line } : undefined;
+  return new LoadError(frame ? shown(frame.path) : file, message, position, { cause });
+}
+
+function usersFrame(error: unknown): { path: string; line: number } | undefined {
+  const stack = error instanceof Error ? (error.stack ?? "") : "";
+  return [...stack.matchAll(STACK_FRAME)]
+    .map(([, place = "", line]) => ({
+      path: place.startsWith("file:") ? fileURLToPath(place) : place,
+      line: Number(line),
+    }))
+    .find(({ path }) => !path.includes("node_modules") && !path.startsWith(OWN_FOLDER));
+}

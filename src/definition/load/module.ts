@@ -1,0 +1,45 @@
+import { realpathSync } from "node:fs";
+import { extname } from "node:path";
+import { fileURLToPath } from "node:url";
+import { compileCoffee } from "./coffee.js";
+import { moduleFailure } from "./module-failure.js";
+import { findPackage } from "./peer.js";
+import { decodeText, readBytes } from "./text.js";
+
+export const MODULE_EXTENSIONS = [".ts", ".mts", ".cts", ".js", ".mjs", ".cjs", ".coffee"];
+
+/** `default` is the default export, else `module.exports`, else the object of all the named exports. */
+export type Exports = Readonly<Record<string, unknown>>;
+
+/** Runs a TypeScript, JavaScript or CoffeeScript file. With `fresh`, it runs again even if it has run before. */
+export async function importModule(file: string, { fresh = false } = {}): Promise<Exports> {
+  const bytes = readBytes(file);
+  const text = decodeText(bytes, file);
+  const filename = realpathSync(file);
+  const ext = extname(file).toLowerCase();
+  const source = ext === ".coffee" ? compileCoffee(text, file) : text;
+  // Only a file that Node can read as it is can be shared with the other modules that import it.
+  const isShared = !fresh && ext !== ".coffee" && filename.endsWith(ext) && !bytes.includes(0);
+
+  const { createJiti } = await import("jiti");
+  const jiti = createJiti(filename, { fsCache: false, moduleCache: !fresh, alias: ownEntries(filename) });
+  try {
+    const exports = (await (isShared
+      ? jiti.import(filename)
+      : jiti.evalModule(source, { filename, ext, async: true, forceTranspile: true }))) as Exports | null;
+    return typeof exports === "string" ? { default: exports } : { ...exports, default: exports?.default ?? exports };
+  } catch (error) {
+    throw moduleFailure(error, file, filename);
+  }
+}
+
+/** Lets a file import Patchboard where only the command is installed, as under npx. */
+function ownEntries(filename: string): Record<string, string> {
+  if (findPackage("patchboard", filename)) return {};
+  const entry = (folder: string): string => fileURLToPath(new URL(`../../${folder}index.js`, import.meta.url));
+  const parts = ["validator", "client", "behaviors", "apps", "openapi"];
+  return Object.fromEntries([
+    ...parts.map((part) => [`patchboard/${part}`, entry(`${part}/`)]),
+    ["patchboard", entry("")],
+  ]);
+}
