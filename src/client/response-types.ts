@@ -1,0 +1,59 @@
+import type { ByteStream } from "#transport";
+import type { ByteRange } from "./options.js";
+
+/** An item of a stream, with the fields of its server-sent event. */
+export interface ReceivedEvent<Item = unknown> {
+  data: Item;
+  /** The last id that the stream has given. */
+  id: string | undefined;
+  event: string | undefined;
+}
+
+interface ResponseContext<Data, Resource> {
+  readonly status: number;
+  /** By lower-case name. */
+  readonly headers: Readonly<Record<string, string | undefined>>;
+  /** Where the answer came from, after any redirects. */
+  readonly url: string;
+  /** `Location`, made absolute. */
+  readonly location: string | undefined;
+  readonly etag: string | undefined;
+  /** Which bytes a 206 holds. */
+  readonly range: ByteRange | undefined;
+  /** Whether the body came from the client's cache. */
+  readonly cached: boolean;
+  /** undici's response or that of `fetch`; undefined where the cache or a batch answered. */
+  readonly response: unknown;
+
+  /** The JSON that was returned, each resource in it with its actions. */
+  readonly resource: Resource;
+  /** Parsed by content type. */
+  readonly data: Promise<Data>;
+  /** Decoded text. */
+  readonly body: Promise<string>;
+  /** Decompressed bytes. */
+  readonly stream: ByteStream;
+  /** The bytes as they were sent. `fetch` does not keep those, so this needs Node's transport. */
+  readonly raw: ByteStream;
+
+  /** Gives up what is still unread, and its connection. */
+  cancel(): void;
+}
+
+/** An answer. Iterating gives this page and each one that `Link: rel="next"` leads to. */
+export interface ClientResponse<Data = unknown, Resource = Data> extends ResponseContext<Data, Resource> {
+  [Symbol.asyncIterator](): AsyncIterator<ClientResponse<Data, Resource>>;
+  nextPage(): Promise<ClientResponse<Data, Resource> | undefined>;
+  /** The items of this page and of the following ones. */
+  items(): AsyncIterable<Resource extends readonly (infer Item)[] ? Item : unknown>;
+}
+
+/** An answer of server-sent events or NDJSON. Iterating gives its items. */
+export interface StreamResponse<Item = unknown> extends ResponseContext<Item[], undefined> {
+  [Symbol.asyncIterator](): AsyncIterator<Item>;
+  items(): AsyncIterable<Item>;
+  events(): AsyncIterable<ReceivedEvent<Item>>;
+}
+
+/** What an action returns: await it for the response, or iterate it as you would the response. */
+export type Call<Response> = Promise<Response> & (Response extends AsyncIterable<infer T> ? AsyncIterable<T> : unknown);
