@@ -11,12 +11,21 @@ export interface SchemaNode {
   readonly pointer: string;
   /** Read on first use. */
   readonly keywords: Keywords;
+  /** The dynamic anchors that come into scope here. `$recursiveAnchor` is the one named "". */
+  readonly dynamicAnchors?: ReadonlyMap<string, SchemaNode>;
+}
+
+export interface SchemaFault {
+  readonly pointer: string;
+  readonly message: string;
 }
 
 /** A schema's keywords in one spelling, whatever its draft. What its draft ignores is left out. */
 export interface Keywords {
   /** The schema `false`. */
   never?: true;
+  /** The keywords that could not be read, and so are left out. */
+  faults?: SchemaFault[];
   /** With `nullable` folded in; absent for `"any"`. */
   types?: JsonType[];
   enum?: Json[];
@@ -34,6 +43,7 @@ export interface Keywords {
   then?: SchemaNode;
   else?: SchemaNode;
 
+  /** Where `additionalProperties` leaves alone what comes through `extends`, that is listed here too. */
   properties?: Map<string, SchemaNode>;
   /** With the properties that say `required: true` folded in. */
   required?: string[];
@@ -52,6 +62,8 @@ export interface Keywords {
   items?: SchemaNode;
   unevaluatedItems?: SchemaNode;
   contains?: SchemaNode;
+  /** In 2019-09, what `contains` matches still counts as unevaluated. */
+  containsEvaluatesNothing?: true;
   minContains?: number;
   maxContains?: number;
   minItems?: number;
@@ -68,6 +80,8 @@ export interface Keywords {
   exclusiveMinimum?: number;
   exclusiveMaximum?: number;
   multipleOf?: number;
+  /** No schema spells this: the option `safeIntegers` sets it. */
+  safeInteger?: true;
 
   default?: { value: Json };
   readOnly?: true;

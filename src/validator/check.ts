@@ -1,0 +1,80 @@
+import { LoopFinder, memberSchemas, sameValueSchemas } from "./graph.js";
+import { escapeKey, isObject } from "./json.js";
+import type { SchemaFault, SchemaNode } from "./node.js";
+import { DEFAULT_DIALECT, NAMED_SUBSCHEMAS, SUBSCHEMAS } from "./read/dialect.js";
+import { Place } from "./read/place.js";
+import { isSchema } from "./read/reader.js";
+import { closest } from "./suggest.js";
+
+export interface SchemaReport {
+  readonly errors: SchemaFault[];
+  readonly warnings: SchemaFault[];
+}
+
+const DESCRIPTIVE = new Set(
+  (
+    "$schema $id id $comment $vocabulary $defs definitions title description examples deprecated contentEncoding " +
+    "contentMediaType contentSchema mediaType example discriminator externalDocs xml links media name"
+  ).split(" "),
+);
+const KNOWN = [...DEFAULT_DIALECT.keywords, ...DESCRIPTIVE];
+
+/**
+ * Every fault that is written under these nodes, used or not, without generating code.
+ * A reference is followed only to a place that checking its own document would miss.
+ */
+export function checkSchema(nodes: SchemaNode | readonly SchemaNode[]): SchemaReport {
+  const errors: SchemaFault[] = [];
+  const warnings: SchemaFault[] = [];
+  const loops = new LoopFinder();
+  const found = new Set([nodes].flat());
+  for (const node of found) {
+    const { keywords } = node;
+    for (const fault of keywords.faults ?? []) errors.push(fault);
+    loops.search(node);
+    if (!(node instanceof Place)) continue;
+    errors.push(...badDefinitions(node));
+    warnings.push(...doubtfulKeywords(node));
+    for (const subschema of node.subschemas()) found.add(subschema);
+    for (const used of [...sameValueSchemas(keywords), ...memberSchemas(keywords)]) {
+      if (used instanceof Place && isOffTheTree(used)) found.add(used);
+    }
+  }
+  return { errors: [...errors, ...loops.faults], warnings };
+}
+
+/** Whether the way to a place leads through an unknown keyword, as `#/components/schemas/pet` does. */
+function isOffTheTree(place: Place): boolean {
+  for (let step = place; step.parent; step = step.parent) {
+    const isMember = step.parent.isTable || Array.isArray(step.parent.schema);
+    if (!isMember && !SUBSCHEMAS.has(step.key) && !NAMED_SUBSCHEMAS.has(step.key)) return true;
+  }
+  return false;
+}
+
+function badDefinitions(place: Place): SchemaFault[] {
+  return ["definitions", "$defs"].flatMap((keyword) => {
+    const table = place.descend([keyword]);
+    if (!table) return [];
+    if (!isObject(table.schema)) return [{ pointer: table.pointer, message: `"${keyword}" must be an object` }];
+    const bad = Object.entries(table.schema).filter(([, schema]) => schema !== undefined && !isSchema(schema));
+    return bad.flatMap(([name]) => table.child(name).keywords.faults ?? []);
+  });
+}
+
+function doubtfulKeywords(place: Place): SchemaFault[] {
+  if (!isObject(place.schema)) return [];
+  return Object.keys(place.schema).flatMap((keyword) => {
+    const message = doubt(keyword, place);
+    return message ? [{ pointer: `${place.pointer}/${escapeKey(keyword)}`, message }] : [];
+  });
+}
+
+function doubt(keyword: string, { dialect }: Place): string | undefined {
+  if (dialect.keywords.has(keyword) || DESCRIPTIVE.has(keyword) || keyword.startsWith("x-")) return undefined;
+  if (DEFAULT_DIALECT.keywords.has(keyword)) {
+    return `"${keyword}" is ignored, because it is not a keyword of this schema's draft (${dialect.draft})`;
+  }
+  const meant = closest(keyword, KNOWN);
+  return meant && `unknown keyword ${JSON.stringify(keyword)}; did you mean "${meant}"?`;
+}

@@ -1,0 +1,53 @@
+import type { Keywords, SchemaFault, SchemaNode } from "./node.js";
+
+/** The schemas that these keywords apply to the same value. */
+export function sameValueSchemas(keywords: Keywords): SchemaNode[] {
+  const { ref, dynamicRef, allOf, anyOf, oneOf, not, dependentSchemas } = keywords;
+  const found = ref ? [ref] : [];
+  if (dynamicRef) found.push(dynamicRef.initial);
+  if (not) found.push(not);
+  if (keywords.if) found.push(keywords.if);
+  if (keywords.then) found.push(keywords.then);
+  if (keywords.else) found.push(keywords.else);
+  if (!allOf && !anyOf && !oneOf && !dependentSchemas) return found;
+  return found.concat(allOf ?? [], anyOf ?? [], oneOf ?? [], [...(dependentSchemas?.values() ?? [])]);
+}
+
+/** The schemas that these keywords apply to a value's keys and members. */
+export function memberSchemas(keywords: Keywords): SchemaNode[] {
+  const found = keywords.properties ? [...keywords.properties.values()] : [];
+  if (keywords.patternProperties) for (const { node } of keywords.patternProperties) found.push(node);
+  if (keywords.additionalProperties) found.push(keywords.additionalProperties);
+  if (keywords.unevaluatedProperties) found.push(keywords.unevaluatedProperties);
+  if (keywords.propertyNames) found.push(keywords.propertyNames);
+  if (keywords.items) found.push(keywords.items);
+  if (keywords.unevaluatedItems) found.push(keywords.unevaluatedItems);
+  if (keywords.contains) found.push(keywords.contains);
+  return keywords.prefixItems ? found.concat(keywords.prefixItems) : found;
+}
+
+/** Finds references that come back to where they began without moving into the value. */
+export class LoopFinder {
+  readonly faults: SchemaFault[] = [];
+  readonly #isOpen = new Map<SchemaNode, boolean>();
+
+  search(start: SchemaNode): void {
+    if (this.#isOpen.has(start)) return;
+    const path = [{ node: start, rest: sameValueSchemas(start.keywords) }];
+    this.#isOpen.set(start, true);
+    for (let top = path.at(-1); top; top = path.at(-1)) {
+      const next = top.rest.pop();
+      if (!next) {
+        this.#isOpen.set(top.node, false);
+        path.pop();
+      } else if (!this.#isOpen.has(next)) {
+        this.#isOpen.set(next, true);
+        path.push({ node: next, rest: sameValueSchemas(next.keywords) });
+      } else if (this.#isOpen.get(next)) {
+        const pointer = top.node.keywords.ref === next ? `${top.node.pointer}/$ref` : top.node.pointer;
+        const message = `this reference loop would never end: it leads back to ${next.pointer} for the same value`;
+        this.faults.push({ pointer, message });
+      }
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import type { Place } from "./place.js";
+
+/** The ids and anchors of one document. Where one is repeated, the first holds. */
+export class DocumentIndex {
+  readonly resources = new Map<string, Place>();
+  readonly #anchors = new Map<Place, Map<string, Place>>();
+  readonly #dynamicAnchors = new Map<Place, Map<string, Place>>();
+
+  constructor(root: Place) {
+    const seen = new Set<unknown>();
+    const places = [root];
+    for (const place of places) {
+      this.#note(place);
+      // A schema built in code may contain itself.
+      if (seen.has(place.schema)) continue;
+      seen.add(place.schema);
+      for (const subschema of place.subschemas()) places.push(subschema);
+    }
+  }
+
+  anchor(resource: Place, name: string): Place | undefined {
+    return this.#anchors.get(resource)?.get(name);
+  }
+
+  dynamicAnchors(resource: Place): ReadonlyMap<string, Place> {
+    return tableOf(this.#dynamicAnchors, resource);
+  }
+
+  #note(place: Place): void {
+    const { resource } = place;
+    if (resource === place) keepFirst(this.resources, place.base, place);
+    for (const name of place.anchors) keepFirst(tableOf(this.#anchors, resource), name, place);
+    const isRecursive = resource === place && place.written("$recursiveAnchor") === true;
+    const dynamic = isRecursive ? "" : place.written("$dynamicAnchor");
+    if (typeof dynamic === "string") keepFirst(tableOf(this.#dynamicAnchors, resource), dynamic, place);
+  }
+}
+
+function tableOf(tables: Map<Place, Map<string, Place>>, resource: Place): Map<string, Place> {
+  const table = tables.get(resource) ?? new Map<string, Place>();
+  tables.set(resource, table);
+  return table;
+}
+
+function keepFirst(table: Map<string, Place>, name: string, place: Place): void {
+  if (!table.has(name)) table.set(name, place);
+}
