@@ -1,0 +1,140 @@
+import type { Outgoing } from "../../definition/typing/bodies.js";
+import type { AllOf, Empty, Flat, Get } from "../../definition/typing/tools.js";
+import type { Callback, CommonCallOptions } from "../options.js";
+import type { Call, ClientResponse, StreamResponse } from "../response-types.js";
+import type { Given, Parsed } from "./bodies.js";
+import type { CheckedProps, Shaped } from "./props.js";
+
+/**
+ * The actions of a resource. `All` is the `resources` of `ApiTypes`, `Query` what the mapping adds to each action's, and
+ * an action whose name is `Taken` is `$name`.
+ */
+export type Actions<All, Resource, Query, Taken> = Resource extends keyof All
+  ? {
+      readonly [A in keyof All[Resource] as A extends Taken | "then" | "toJSON" ? `$${A & string}` : A]: Action<
+        All,
+        Get<All[Resource][A], "request">,
+        Get<All[Resource][A], "response">,
+        Declared<All[Resource][A], Query>,
+        Get<All[Resource][A], "requestIsOptional"> extends true ? undefined : never
+      >;
+    }
+  : Empty;
+
+type Declared<Action, MappingQuery> = Option<"query", Outgoing<Flat<Sent<Action, "query"> & MappingQuery>>> &
+  Option<"headers", Outgoing<Sent<Action, "headers">>, { readonly [name: string]: unknown }>;
+
+type Sent<Action, Part extends string> = Get<Get<Action, Part>, "sent">;
+
+type Option<
+  Key extends string,
+  Values,
+  Others = [keyof Values] extends [never] ? Record<string, never> : unknown,
+> = Empty extends Values ? { [K in Key]?: Values & Others } : { [K in Key]: Values & Others };
+
+type TypeOf<Bodies> = Get<Bodies, "type">;
+
+type DefaultOf<Bodies> = TypeOf<Extract<Bodies, { isDefault: true }>>;
+
+type Chosen<Bodies, Type> = Extract<Bodies, { type: Type }>;
+
+interface Choices<Type, Accept, Props, Lazy> extends Omit<CommonCallOptions, "lazy"> {
+  /** By default the action's first request type. */
+  contentType?: Type;
+  /** By default the action's first response type. */
+  accept?: Accept;
+  /** The properties to keep: `.` enters an object, and `@` each item of a list. */
+  props?: Props;
+  /** Leaves even JSON unread, and `resource` unset. */
+  lazy?: Lazy;
+}
+
+type Options<Responses, Own, Type, Accept, Props, Lazy> = Own &
+  Choices<Type, Accept, CheckedProps<Parsed<Chosen<Responses, NoInfer<Accept>>>, Props>, Lazy>;
+
+type Action<All, Requests, Responses, Own, NoBody> = [Requests] extends [never]
+  ? {
+      <
+        Accept extends TypeOf<Responses> = DefaultOf<Responses>,
+        const Props extends string | readonly string[] = never,
+        Lazy extends boolean = false,
+      >(
+        ...options: Last<Own, Options<Responses, Own, never, Accept, Props, Lazy>>
+      ): Call<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>;
+      <
+        Accept extends TypeOf<Responses> = DefaultOf<Responses>,
+        const Props extends string | readonly string[] = never,
+        Lazy extends boolean = false,
+      >(
+        options: Options<Responses, Own, never, Accept, Props, Lazy>,
+        callback: Callback<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>,
+      ): void;
+      (callback: Callback<Answer<All, Chosen<Responses, DefaultOf<Responses>>, never, false>>): void;
+    }
+  : {
+      <
+        Type extends TypeOf<Requests> = DefaultOf<Requests>,
+        Accept extends TypeOf<Responses> = DefaultOf<Responses>,
+        const Props extends string | readonly string[] = never,
+        Lazy extends boolean = false,
+      >(
+        ...call: [
+          ...([NoBody] extends [never]
+            ? [body: NoInfer<Given<Chosen<Requests, Type>>>]
+            : [body?: NoInfer<Given<Chosen<Requests, Type>>>]),
+          ...Last<Own, Options<Responses, Own, Type, Accept, Props, Lazy>>,
+        ]
+      ): Call<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>;
+      <
+        Type extends TypeOf<Requests> = DefaultOf<Requests>,
+        Accept extends TypeOf<Responses> = DefaultOf<Responses>,
+        const Props extends string | readonly string[] = never,
+        Lazy extends boolean = false,
+      >(
+        body: NoInfer<Given<Chosen<Requests, Type>>> | NoBody,
+        options: Options<Responses, Own, Type, Accept, Props, Lazy>,
+        callback: Callback<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>,
+      ): void;
+      (
+        body: Given<Chosen<Requests, DefaultOf<Requests>>> | NoBody,
+        callback: Callback<Answer<All, Chosen<Responses, DefaultOf<Responses>>, never, false>>,
+      ): void;
+    };
+
+/** The options may be left out unless they hold something that is required. */
+type Last<Own, Options> = Empty extends Own ? [options?: Options] : [options: Options];
+
+type Answer<All, Body, Props, Lazy> = [Body] extends [never]
+  ? ClientResponse<undefined, undefined>
+  : Body extends { kind: "events" | "lines" }
+    ? StreamResponse<Shaped<Parsed<Body>, Props>>
+    : Body extends { kind: "json" }
+      ? ClientResponse<
+          Shaped<Parsed<Body>, Props>,
+          Lazy extends true ? undefined : WithActions<All, Shaped<Parsed<Body>, Props>>
+        >
+      : ClientResponse<Parsed<Body>, undefined>;
+
+/** A returned value, each resource in it with its actions. */
+type WithActions<All, T> = unknown extends T
+  ? T
+  : T extends string
+    ? T
+    : T extends readonly (infer Item)[]
+      ? Item[] extends T
+        ? WithActions<All, Item>[]
+        : T
+      : T extends object
+        ? { [K in keyof T]: WithActions<All, T[K]> } & Carried<All, ResourceOf<T>, keyof DeclaredIn<T>>
+        : T;
+
+type ResourceOf<T> = "url" extends keyof T
+  ? "~resource" extends keyof NonNullable<T["url"]>
+    ? NonNullable<T["url"]>["~resource"] & string
+    : never
+  : never;
+
+type DeclaredIn<T> = { [K in keyof T as string extends K ? never : K]: 0 };
+
+// Where several resources return one schema, the value's URL decides among them, so each one's actions are offered.
+type Carried<All, Resource, Taken> = AllOf<Resource extends unknown ? [Actions<All, Resource, Empty, Taken>] : never>;

@@ -1,0 +1,25 @@
+import type { Outgoing } from "../../definition/typing/bodies.js";
+import type { Untyped } from "../../definition/typing/contract.js";
+import type { TypesOf } from "../../definition/typing/infer.js";
+import type { Empty, Flat } from "../../definition/typing/tools.js";
+import type { Actions } from "./actions.js";
+
+/** The type of `client.resources`. */
+export type ClientResources<Api> =
+  TypesOf<Api> extends { mappings: infer Mappings; resources: infer All }
+    ? { readonly [M in keyof Mappings as M extends "then" ? "$then" : M]: ClientMapping<All, Mappings[M]> }
+    : { readonly [mapping: string]: Untyped };
+
+type ClientMapping<All, Mapping> = Mapping extends {
+  resource: infer Resource;
+  path: { sent: infer Path };
+  query: { sent: infer Query };
+}
+  ? Callable<Outgoing<Flat<Path & Query>>, { readonly url: string } & Actions<All, Resource, Partial<Query>, "url">> &
+      (Empty extends Path & Query ? Actions<All, Resource, Partial<Query>, never> : unknown)
+  : never;
+
+/** A mapping is called with its parameters and query, or with a URL that it has given. */
+type Callable<Values, Located> = Empty extends Values
+  ? (values?: ([keyof Values] extends [never] ? Record<string, never> : Values) | string) => Located
+  : (values: Values | string) => Located;

@@ -1,0 +1,72 @@
+import type { At, Resolve, Unresolved } from "./references.js";
+
+type Combining = "$ref" | "extends" | "allOf" | "anyOf" | "oneOf";
+
+/**
+ * A schema without its references and combinations: a union of alternatives, each a one-item tuple that holds a group.
+ * A group is the union of the schemas, as `At`, that all hold for one value.
+ */
+export type Groups<Places, Documents, Depth extends 0[] = []> = Places extends At
+  ? [keyof Places["schema"] & Combining] extends [never]
+    ? [Places]
+    : Depth["length"] extends MaxDepth
+      ? [At<Unresolved>]
+      : Both<[Places], Combined<Places["schema"], Places["root"], Documents, [...Depth, 0]>>
+  : never;
+
+// Only a loop of references, which is an error in the definition, should get this far.
+type MaxDepth = 10;
+
+type Combined<Schema, Root, Documents, Depth extends 0[]> = Both<
+  Both<
+    Schema extends { $ref: infer Ref } ? Groups<Resolve<Ref, Root, Documents>, Documents, Depth> : [never],
+    Both<
+      Schema extends { extends: infer Parents } ? Every<Parents, Root, Documents, Depth> : [never],
+      Schema extends { allOf: infer Parts } ? Every<Parts, Root, Documents, Depth> : [never]
+    >
+  >,
+  Both<
+    Schema extends { anyOf: infer Branches } ? Groups<Placed<Branches, Root>, Documents, Depth> : [never],
+    Schema extends { oneOf: infer Branches } ? Groups<Placed<Branches, Root>, Documents, Depth> : [never]
+  >
+>;
+
+/** Each alternative of one side with each of the other. */
+type Both<Left, Right> = Left extends [infer A] ? (Right extends [infer B] ? [A | B] : never) : never;
+
+type Every<Parts, Root, Documents, Depth extends 0[], Found = [never]> = Parts extends readonly []
+  ? Found
+  : Parts extends readonly [infer First, ...infer Rest]
+    ? Every<Rest, Root, Documents, Depth, Both<Found, Groups<Placed<First, Root>, Documents, Depth>>>
+    : Parts extends readonly unknown[]
+      ? [At<Unresolved>]
+      : Groups<Placed<Parts, Root>, Documents, Depth>;
+
+/** The values that the schemas of a group give a keyword. */
+export type Keyword<Group, Name extends string> = Group extends { schema: { readonly [K in Name]: infer Value } }
+  ? Value
+  : never;
+
+/** The subschemas that a group has under a keyword. */
+export type Under<Group, Name extends string> = Group extends {
+  schema: { readonly [K in Name]: infer Schema };
+  root: infer Root;
+}
+  ? At<Schema, Root>
+  : never;
+
+/** Every schema that always holds where these do: they, and what `$ref`, `allOf` and `extends` bring in. */
+export type Conjuncts<Places, Documents, Depth extends 0[] = []> = Places extends At
+  ? [keyof Places["schema"] & Combining] extends [never]
+    ? Places
+    : Depth["length"] extends MaxDepth
+      ? Places
+      : Places | Conjuncts<Brought<Places["schema"], Places["root"], Documents>, Documents, [...Depth, 0]>
+  : never;
+
+type Brought<Schema, Root, Documents> =
+  | (Schema extends { $ref: infer Ref } ? Resolve<Ref, Root, Documents> : never)
+  | (Schema extends { extends: infer Parents } ? Placed<Parents, Root> : never)
+  | (Schema extends { allOf: infer Parts } ? Placed<Parts, Root> : never);
+
+type Placed<Parts, Root> = Parts extends readonly (infer Part)[] ? Placed<Part, Root> : At<Parts, Root>;

@@ -1,0 +1,27 @@
+/** One key of each member of a union, or `Otherwise` for a member without it. */
+export type Get<T, Key extends PropertyKey, Otherwise = never> = T extends { readonly [K in Key]: infer Value }
+  ? Value
+  : Otherwise;
+
+export type OrElse<Found, Otherwise> = [Found] extends [never] ? Otherwise : Found;
+
+/** The members of a list, or a single value. */
+export type Each<T> = T extends readonly (infer Member)[] ? Member : T;
+
+/** A key as the string that it is in JSON. */
+export type Name<Key> = Key extends string ? Key : Key extends number ? `${Key}` : never;
+
+/** One object from an intersection. The condition keeps this alias out of error messages. */
+export type Flat<T> = T extends unknown ? { [K in keyof T]: T[K] } : never;
+
+/** An object to map over, which says only which keys are required. */
+export type Outline<Keys extends string, Needed> = { [K in Keys & Needed]: 0 } & { [K in Exclude<Keys, Needed>]?: 0 };
+
+/** The intersection of what a union of one-item tuples holds. The tuples keep unions inside them whole. */
+export type AllOf<Boxed> = (Boxed extends [infer T] ? (value: T) => void : never) extends (value: infer All) => void
+  ? All
+  : never;
+
+export type IsAny<T> = 0 extends 1 & T ? true : false;
+
+export type Empty = Record<never, never>;
