@@ -1,0 +1,49 @@
+import type { JsonSchema } from "../validator/node.js";
+
+export type Members = { [key: string]: unknown };
+
+/** An OpenAPI 3.1 document, as plain JSON data. */
+export interface OpenApiDocument {
+  openapi: string;
+  info: { title: string; version: string; description?: string };
+  servers?: { url: string }[];
+  paths: { [path: string]: Members };
+  components: { schemas: { [name: string]: JsonSchema }; responses?: Members; securitySchemes?: Members };
+  [extension: `x-${string}`]: unknown;
+}
+
+/** The methods that a path item has a field for. */
+export const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
+
+/** Holds the operations of other methods, as OpenAPI 3.2's `additionalOperations` does. */
+export const OTHER_METHODS = "x-oai-additionalOperations";
+
+/** Holds, on an operation, what OpenAPI has no field for, so that an import can restore it. */
+export const OWN_EXTENSION = "x-patchboard";
+
+export const isMembers = (value: unknown): value is Members =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+export const extensionsOf = (written: object): Members =>
+  Object.fromEntries(Object.entries(written).filter(([key]) => key.startsWith("x-")));
+
+/** Without the members that are undefined, which JSON cannot hold. */
+export const defined = <T extends object>(members: T): T =>
+  Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)) as T;
+
+/** The same list or object, or undefined where it is empty. */
+export const unlessEmpty = <T extends object>(members: T): T | undefined =>
+  Object.keys(members).length > 0 ? members : undefined;
+
+/** Each value once, going by its JSON text. */
+export const distinct = <T>(values: readonly T[]): T[] =>
+  values.length < 2 ? [...values] : [...new Map(values.map((value) => [JSON.stringify(value), value])).values()];
+
+export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, [T, ...T[]]> {
+  const groups = new Map<Key, [T, ...T[]]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}

@@ -1,0 +1,2 @@
+export type { OpenApiDocument } from "./document.js";
+export { toOpenAPI } from "./export/index.js";
