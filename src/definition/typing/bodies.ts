@@ -11,7 +11,7 @@ export type Content<Body, End extends "sent" | "received"> = Body extends { type
   : never;
 
 /** Outside arrays nothing is required, and `null` removes what is optional. */
-type MergePatch<T> = T extends readonly unknown[] | Date
+type MergePatch<T> = T extends string | Date | readonly unknown[]
   ? T
   : T extends object
     ? { [K in keyof T]?: MergePatch<T[K]> | (Empty extends Pick<T, K> ? null : never) }
@@ -25,7 +25,7 @@ export type Outgoing<T, StandIn = never> = unknown extends T
   ? Untyped
   : T extends undefined
     ? undefined
-    : T extends Date
+    : T extends string | Date
       ? T
       : T extends readonly (infer Item)[]
         ? // Mapping a tuple is not lazy, so a recursive one would never end.

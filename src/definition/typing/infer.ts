@@ -1,4 +1,3 @@
-import type { ApiDefinition } from "../types.js";
 import type { Untyped } from "./contract.js";
 import type { KindOf, MediaKey } from "./media-types.js";
 import type { InferParameters, InferPath } from "./parameters.js";
@@ -7,12 +6,7 @@ import type { Scope, View } from "./scope.js";
 import type { Each, Empty, Get, IsAny } from "./tools.js";
 import type { Value } from "./value.js";
 
-/** The definition that `patchboard types` declares: any definition may be assigned to it. */
-export interface DeclaredApi<Types> extends ApiDefinition {
-  readonly "~types"?: Types;
-}
-
-/** The types of a definition, or `undefined` where it has no literal ones. */
+/** The `ApiTypes` of a definition: those that `patchboard types` declared, the inferred ones, or else `undefined`. */
 export type TypesOf<Api> =
   IsAny<Api> extends true
     ? undefined

@@ -51,7 +51,7 @@ export type Present<Group, In extends Scope, V> = Exclude<
 >;
 
 export type Keys<Group, In extends Scope, V> = Exclude<
-  Declared<Group> | Mandatory<Group>,
+  Declared<Group | Under<Group, "then"> | Under<Group, "else">> | Mandatory<Group>,
   V extends "requested" | "returned" ? never : Dropped<Group, In, V>
 >;
 
