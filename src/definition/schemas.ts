@@ -1,15 +1,22 @@
-import type { SchemaNode } from "../validator/node.js";
+import { createChecker } from "../validator/checker.js";
+import { Defaults } from "../validator/defaults.js";
+import type { Json, SchemaNode } from "../validator/node.js";
 import type { Place } from "../validator/read/place.js";
 import { Registry } from "../validator/registry.js";
+import type { Checker, CheckerOptions } from "../validator/types.js";
 import { BASE_SCHEMA_ID, baseSchema } from "./base-schema.js";
 import type { Model, SchemaAt } from "./model.js";
 import { pointerKeys } from "./pointer.js";
+
+const OPTIONS = ["formats", "direction", "partial", "safeIntegers", "exempt", "maxErrors", "hideValues"] as const;
 
 /** The schemas of one definition. Each is read and compiled on first use. */
 export class Schemas {
   readonly #registry = new Registry({ inApi: true });
   readonly #documents: Place[];
   readonly #nodes = new Map<string, SchemaNode>();
+  readonly #checkers = new Map<SchemaNode, { options: CheckerOptions; checker: Checker }[]>();
+  readonly #defaults = new Defaults();
 
   constructor(model: Pick<Model, "documents">) {
     this.#registry.add(baseSchema, { pointer: `${BASE_SCHEMA_ID}#` });
@@ -24,6 +31,21 @@ export class Schemas {
       this.#nodes.set(pointer, node);
     }
     return node;
+  }
+
+  /** Compiles now, unless this node has been asked for with the same options. */
+  validator(node: SchemaNode, options: CheckerOptions = {}): Checker {
+    const known = this.#checkers.get(node) ?? [];
+    const found = known.find((entry) => OPTIONS.every((name) => entry.options[name] === options[name]));
+    if (found) return found.checker;
+    const entry = { options: { ...options }, checker: createChecker(node, { ...options }) };
+    this.#checkers.set(node, [...known, entry]);
+    return entry.checker;
+  }
+
+  /** The nearest default, through `$ref` and `allOf`, that passes all of these nodes. */
+  usableDefault(...nodes: SchemaNode[]): { value: Json } | undefined {
+    return this.#defaults.usable(nodes);
   }
 
   #inDocuments(pointer: string): SchemaNode | undefined {

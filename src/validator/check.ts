@@ -1,3 +1,4 @@
+import { Defaults } from "./defaults.js";
 import { LoopFinder, memberSchemas, sameValueSchemas } from "./graph.js";
 import { escapeKey, isObject } from "./json.js";
 import type { SchemaFault, SchemaNode } from "./node.js";
@@ -26,6 +27,7 @@ const KNOWN = [...DEFAULT_DIALECT.keywords, ...DESCRIPTIVE];
 export function checkSchema(nodes: SchemaNode | readonly SchemaNode[]): SchemaReport {
   const errors: SchemaFault[] = [];
   const warnings: SchemaFault[] = [];
+  const defaults = new Defaults();
   const loops = new LoopFinder();
   const found = new Set([nodes].flat());
   for (const node of found) {
@@ -33,6 +35,7 @@ export function checkSchema(nodes: SchemaNode | readonly SchemaNode[]): SchemaRe
     for (const fault of keywords.faults ?? []) errors.push(fault);
     loops.search(node);
     if (!(node instanceof Place)) continue;
+    if (keywords.default) warnings.push(...brokenDefault(node, defaults));
     errors.push(...badDefinitions(node));
     warnings.push(...doubtfulKeywords(node));
     for (const subschema of node.subschemas()) found.add(subschema);
@@ -41,6 +44,16 @@ export function checkSchema(nodes: SchemaNode | readonly SchemaNode[]): SchemaRe
     }
   }
   return { errors: [...errors, ...loops.faults], warnings };
+}
+
+function brokenDefault(node: SchemaNode, defaults: Defaults): SchemaFault[] {
+  const [error] = defaults.errors(node, node.keywords.default?.value);
+  // That one comes of a reference loop, which is an error of its own.
+  if (!error || error.keyword === "depth") return [];
+  const reason = `${error.document.pointer.slice(2)} ${error.message}`.trimStart();
+  return [
+    { pointer: `${node.pointer}/default`, message: `the default breaks its own schema, and is not used: ${reason}` },
+  ];
 }
 
 /** Whether the way to a place leads through an unknown keyword, as `#/components/schemas/pet` does. */

@@ -74,6 +74,8 @@ export interface Keywords {
   maxLength?: number;
   pattern?: RegExp;
   format?: string;
+  /** Draft 3 has a `color`, and its `time` has no offset. */
+  formatOfDraft3?: true;
 
   minimum?: number;
   maximum?: number;

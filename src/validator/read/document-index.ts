@@ -7,14 +7,10 @@ export class DocumentIndex {
   readonly #dynamicAnchors = new Map<Place, Map<string, Place>>();
 
   constructor(root: Place) {
-    const seen = new Set<unknown>();
-    const places = [root];
+    const places = new Set([root]);
     for (const place of places) {
       this.#note(place);
-      // A schema built in code may contain itself.
-      if (seen.has(place.schema)) continue;
-      seen.add(place.schema);
-      for (const subschema of place.subschemas()) places.push(subschema);
+      for (const subschema of place.subschemas()) places.add(subschema);
     }
   }
 

@@ -91,10 +91,19 @@ export class Place implements SchemaNode {
     this.#children ??= new Map();
     let child = this.#children.get(key);
     if (!child) {
-      child = new Place(own(this.schema, key), this.document, this, key);
+      const schema = own(this.schema, key);
+      child = this.#enclosing(schema) ?? new Place(schema, this.document, this, key);
       this.#children.set(key, child);
     }
     return child;
+  }
+
+  /** A schema built in code, or in YAML, may contain itself. That is taken as a reference. */
+  #enclosing(schema: unknown): Place | undefined {
+    if (typeof schema !== "object") return undefined;
+    let place: Place | undefined = this;
+    while (place && place.schema !== schema) place = place.parent;
+    return place;
   }
 
   descend(keys: readonly string[]): Place | undefined {

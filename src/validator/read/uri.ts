@@ -9,9 +9,12 @@ export function splitReference(reference: string): [address: string, fragment: s
 
 export function resolveAddress(address: string, base: string = NO_BASE): string {
   if (address === "") return base;
-  // Nothing is relative to a URN, so a relative address under one is taken as a plain name.
-  const usable = [base, NO_BASE].find((candidate) => URL.canParse(address, candidate));
-  return usable === undefined ? address : new URL(address, usable).href;
+  try {
+    return new URL(address, base).href;
+  } catch {
+    // Nothing is relative to a URN, so a relative address under one is taken as a plain name.
+    return base === NO_BASE ? address : resolveAddress(address);
+  }
 }
 
 function decode(fragment: string): string {

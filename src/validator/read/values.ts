@@ -31,9 +31,8 @@ export const valueReaders: Record<string, KeywordReader> = {
     if (source !== undefined) reader.set("pattern", reader.regExp(source));
   },
   format(reader) {
-    const name = reader.text();
-    // Draft 3's time has no offset.
-    reader.set("format", name === "time" && reader.place.dialect.draft === "3" ? "partial-time" : name);
+    reader.set("format", reader.text());
+    if (reader.place.dialect.draft === "3") reader.set("formatOfDraft3", true);
   },
 
   minimum: (reader) => bound(reader, "minimum", "exclusiveMinimum"),

@@ -1,0 +1,98 @@
+import { escapeKey, own } from "../json.js";
+import type { Keywords, SchemaNode } from "../node.js";
+import type { CheckerOptions, ValidationError } from "../types.js";
+
+/** A place in the document. */
+export interface Spot {
+  readonly value: unknown;
+  readonly parent?: Spot;
+  readonly key?: string | number;
+  /** These two are kept for objects and arrays, so that no part is walked twice for one schema. */
+  children?: Map<string | number, Spot>;
+  verdicts?: Map<SchemaNode, readonly Failure[]>;
+}
+
+export interface Failure {
+  readonly node: SchemaNode;
+  readonly keyword: keyof Keywords;
+  readonly spot: Spot;
+  /** Most failures belong to branches that are dropped, so the words come last. */
+  readonly describe: () => string;
+  /** Whether the words quote other failures. */
+  readonly isSummary?: true;
+  /** The missing property, for `required`. */
+  readonly missing?: string;
+  /** What would have done, where the value is simply of the wrong type. */
+  readonly wantedTypes?: readonly string[];
+  /** What would have done, where the value is not among those listed. */
+  readonly wantedValues?: readonly unknown[];
+}
+
+export interface ExplainOptions extends Pick<CheckerOptions, "exempt" | "maxErrors" | "hideValues"> {
+  readonly formatCheck: (keywords: Keywords) => ((text: string) => boolean) | undefined;
+}
+
+/** One value being held against the schemas that apply to it. */
+export interface Visit {
+  readonly spot: Spot;
+  /** With `$ref` and `allOf` already followed. */
+  readonly group: readonly SchemaNode[];
+  readonly options: ExplainOptions;
+  /** Whether enough has been found. */
+  readonly isFull: boolean;
+  fail(node: SchemaNode, keyword: keyof Keywords, describe: () => string, more?: Partial<Failure>): void;
+  report(failures: readonly Failure[]): void;
+  /** The failures of a value, which are not reported unless they are passed on. */
+  failuresOf(nodes: readonly SchemaNode[], spot: Spot): readonly Failure[];
+}
+
+export function childOf(parent: Spot, key: string | number): Spot {
+  const value = own(parent.value, key);
+  if (typeof value !== "object" || value === null) return { value, parent, key };
+  parent.children ??= new Map();
+  const child = parent.children.get(key) ?? { value, parent, key };
+  parent.children.set(key, child);
+  return child;
+}
+
+export function pathOf(spot: Spot, from?: Spot): string {
+  let path = "";
+  for (let at = spot; at.parent && at !== from; at = at.parent) path = `/${escapeKey(at.key ?? "")}${path}`;
+  return path;
+}
+
+export function toError(failure: Failure): ValidationError {
+  const { node, spot } = failure;
+  const keys = writtenKeys(failure);
+  return {
+    message: failure.describe(),
+    keyword: keys.at(-1) ?? "false",
+    schema: {
+      pointer: [node.pointer, ...keys.map(escapeKey)].join("/"),
+      definition: keys.reduce<unknown>(own, node.schema),
+    },
+    document: { pointer: `#${pathOf(spot)}`, value: spot.value },
+  };
+}
+
+const SPELLINGS: Partial<Record<keyof Keywords, string[]>> = {
+  types: ["type", "disallow"],
+  safeInteger: ["type"],
+  anyOf: ["anyOf", "oneOf", "type", "if"],
+  not: ["not", "disallow"],
+  multipleOf: ["multipleOf", "divisibleBy"],
+  dependentRequired: ["dependentRequired", "dependencies"],
+};
+
+/** The way from a schema to the keyword that failed, as its author spelt it. */
+function writtenKeys({ node: { schema }, keyword, missing }: Failure): string[] {
+  const written = own(schema, keyword);
+  if (keyword === "never") return [];
+  if (keyword === "items" && Array.isArray(written)) return ["additionalItems"];
+  if (keyword === "exclusiveMinimum" && written === true) return ["minimum"];
+  if (keyword === "exclusiveMaximum" && written === true) return ["maximum"];
+  if (keyword === "required" && missing !== undefined && !(Array.isArray(written) && written.includes(missing))) {
+    return ["properties", missing, "required"];
+  }
+  return [SPELLINGS[keyword]?.find((spelling) => own(schema, spelling) !== undefined) ?? keyword];
+}

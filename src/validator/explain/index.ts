@@ -1,0 +1,95 @@
+import { isObject } from "../json.js";
+import type { Keywords, SchemaNode } from "../node.js";
+import { conjuncts } from "../outline.js";
+import { isOverflow } from "../runtime/scalars.js";
+import type { ValidationError, ValidationResult } from "../types.js";
+import { explainApplicators } from "./applicators.js";
+import { explainArray } from "./arrays.js";
+import { type ExplainOptions, type Failure, type Spot, toError, type Visit } from "./failure.js";
+import { explainObject } from "./objects.js";
+import { explainNumber, explainString, explainType, explainValues } from "./scalars.js";
+
+const MAX_ERRORS = 100;
+const NONE: readonly Failure[] = [];
+const groups = new WeakMap<SchemaNode, SchemaNode[]>();
+
+/** Walks the schema beside the data, and says what is wrong. It is the slow pass, and needs no generated code. */
+export function explain(root: SchemaNode, data: unknown, options: ExplainOptions): ValidationError[] {
+  try {
+    const errors = failuresOf([root], { value: data }, options).map(toError);
+    // Two schemas may well ask for the same thing.
+    const said = new Set<string>();
+    return errors.filter(({ document, message }) => said.size < said.add(`${document.pointer} ${message}`).size);
+  } catch (error) {
+    if (isOverflow(error)) return [tooDeep(root)];
+    throw error;
+  }
+}
+
+/** The result for data that `test` has refused. */
+export function refusal(root: SchemaNode, data: unknown, options: ExplainOptions): ValidationResult {
+  const errors = explain(root, data, options);
+  // The two passes differ only in how much stack they need.
+  return { valid: false, errors: errors.length > 0 ? errors : [tooDeep(root)] };
+}
+
+function tooDeep(root: SchemaNode): ValidationError {
+  return {
+    message: "is nested too deeply to check, or is circular",
+    keyword: "depth",
+    schema: { pointer: root.pointer, definition: undefined },
+    document: { pointer: "#", value: undefined },
+  };
+}
+
+function failuresOf(nodes: readonly SchemaNode[], spot: Spot, options: ExplainOptions): readonly Failure[] {
+  const { value } = spot;
+  const isStructure = typeof value === "object" && value !== null;
+  if (nodes.length === 0 || (isStructure && options.exempt?.has(value))) return NONE;
+  const only = nodes.length === 1 ? nodes[0] : undefined;
+  const known = only && spot.verdicts?.get(only);
+  if (known) return known;
+
+  const group = (only && groups.get(only)) ?? conjuncts(...nodes);
+  if (only) groups.set(only, group);
+  const visit = new Findings(spot, group, options);
+  if (explainType(visit)) {
+    explainValues(visit);
+    if (typeof value === "string") explainString(visit, value);
+    else if (typeof value === "number") explainNumber(visit, value);
+    else if (Array.isArray(value)) explainArray(visit, value);
+    else if (isObject(value)) explainObject(visit, value);
+    explainApplicators(visit);
+  }
+  if (only && isStructure) spot.verdicts = (spot.verdicts ?? new Map()).set(only, visit.failures);
+  return visit.failures;
+}
+
+class Findings implements Visit {
+  readonly failures: Failure[] = [];
+  readonly spot: Spot;
+  readonly group: readonly SchemaNode[];
+  readonly options: ExplainOptions;
+
+  constructor(spot: Spot, group: readonly SchemaNode[], options: ExplainOptions) {
+    this.spot = spot;
+    this.group = group;
+    this.options = options;
+  }
+
+  get isFull(): boolean {
+    return this.failures.length >= Math.max(this.options.maxErrors ?? MAX_ERRORS, 1);
+  }
+
+  fail(node: SchemaNode, keyword: keyof Keywords, describe: () => string, more?: Partial<Failure>): void {
+    if (!this.isFull) this.failures.push({ node, keyword, spot: this.spot, describe, ...more });
+  }
+
+  report(failures: readonly Failure[]): void {
+    for (const failure of failures) if (!this.isFull) this.failures.push(failure);
+  }
+
+  failuresOf(nodes: readonly SchemaNode[], spot: Spot): readonly Failure[] {
+    return failuresOf(nodes, spot, this.options);
+  }
+}

@@ -1,0 +1,50 @@
+import type { Kind } from "../kind.js";
+import type { SchemaNode } from "../node.js";
+import { findTag } from "../tag.js";
+import { and, type Code, choose, exactlyOne, FALSE, join, js, literal, not, or, TRUE } from "./code.js";
+import type { Context, Group } from "./context.js";
+import { has, isOwn } from "./keys.js";
+
+type Combine = (operands: readonly Code[]) => Code;
+
+/** `not`, `if`, `anyOf`, `oneOf` and `dependentSchemas`, for a value of one kind. */
+export function applicators(context: Context, kind: Kind, group: Group): Code {
+  const checks: Code[] = [];
+  const passes = (node: SchemaNode | undefined): Code => (node ? context.passesAs(kind, node) : TRUE);
+  for (const keywords of group) {
+    if (keywords.not) checks.push(not(passes(keywords.not)));
+    if (keywords.if) checks.push(choose(passes(keywords.if), passes(keywords.then), passes(keywords.else)));
+    if (keywords.anyOf) checks.push(union(context, kind, keywords.anyOf, or));
+    if (keywords.oneOf) checks.push(union(context, kind, keywords.oneOf, exactlyOne));
+    if (kind !== "object" || !keywords.dependentSchemas) continue;
+    for (const [name, node] of keywords.dependentSchemas) checks.push(or([not(has(name)), passes(node)]));
+  }
+  return and(checks);
+}
+
+/** Tries only the branches that allow this kind and, where a property tells them apart, this value of it. */
+function union(context: Context, kind: Kind, all: readonly SchemaNode[], combine: Combine): Code {
+  const among = (branches: readonly SchemaNode[]): Code =>
+    combine(branches.map((node) => context.passesAs(kind, node)));
+  const possible = kind === "object" ? all.filter((node) => context.passesAs(kind, node) !== FALSE) : all;
+  const tag = kind === "object" && possible.length > 1 ? findTag(possible) : undefined;
+  if (!tag) return among(possible);
+
+  const outcome = (branches: readonly SchemaNode[]): Code => among([...branches, ...tag.untagged]);
+  const labels = new Map<Code, Code[]>();
+  for (const [value, branches] of tag.branchesFor) {
+    const code = outcome(branches);
+    if (!labels.has(code)) labels.set(code, []);
+    labels.get(code)?.push(js`case ${literal(value as string)}:`);
+  }
+  const arms = [...labels].map(([code, cases]) => js`${join(cases)}return ${code};`);
+  const key = literal(tag.name);
+  // A branch that requires the tag refuses an inherited one by itself.
+  const read = tag.optional.length > 0 ? js`${isOwn(js`v`, key)}?v[${key}]:undefined` : js`v[${key}]`;
+  const absent = js`case undefined:return ${outcome(tag.optional)};`;
+  // An exempt object may stand where the tag is, and it matches every value.
+  const unknown = context.options.exempt
+    ? choose(js`exempt.has(v[${key}])`, among(possible), outcome([]))
+    : outcome([]);
+  return js`${context.program.define(js`(v){switch(${read}){${join(arms)}${absent}}return ${unknown}}`)}(v)`;
+}

@@ -1,0 +1,126 @@
+import { type Kind, typesAllow } from "../kind.js";
+import type { Keywords, SchemaNode } from "../node.js";
+import type { CheckerOptions } from "../types.js";
+import { applicators } from "./applicators.js";
+import { arrays } from "./arrays.js";
+import { and, type Code, FALSE, js, not, or, TRUE } from "./code.js";
+import { type Context, flatten, type Group } from "./context.js";
+import { numbers } from "./numbers.js";
+import { objects } from "./objects.js";
+import { Program } from "./program.js";
+import { strings } from "./strings.js";
+import { unevaluated } from "./unevaluated.js";
+import { values } from "./values.js";
+
+const IS_KIND: readonly (readonly [Kind, Code])[] = [
+  ["string", js`typeof v==="string"`],
+  ["boolean", js`typeof v==="boolean"`],
+  ["number", js`typeof v==="number"`],
+  ["array", js`Array.isArray(v)`],
+  ["object", js`(typeof v==="object"&&v!==null&&!Array.isArray(v))`],
+  ["null", js`v===null`],
+];
+
+/** A longer expression becomes a function, so that using it twice does not double the code. */
+const LONGEST_INLINE = 400;
+/** Merging can multiply code, so it stops once the merged functions have this many properties. */
+const MERGE_BUDGET = 10_000;
+
+/** The body of a function of `runtime`, `formatCheck` and `exempt` that returns `test`. The schema must be sound. */
+export function generate(root: SchemaNode, options: CheckerOptions): Code {
+  const generator = new Generator(options);
+  const { program } = generator;
+  const passes = generator.passes([root]);
+  const isOverflow = program.helper("isOverflow");
+  return js`"use strict";
+${program.finish()}
+return function test(v){try{return ${passes}}catch(error){if(${isOverflow}(error))return false;throw error}}`;
+}
+
+class Generator implements Context {
+  readonly program = new Program();
+  readonly options: CheckerOptions;
+  readonly #known = new Map<Keywords, Partial<Record<Kind | "any", Code>>>();
+  readonly #ids = new Map<Keywords, number>();
+  #merged = 0;
+
+  constructor(options: CheckerOptions) {
+    this.options = options;
+  }
+
+  passes(nodes: readonly SchemaNode[]): Code {
+    if (nodes.length === 0) return TRUE;
+    if (nodes.length > 1) return this.#anyKind(flatten(nodes.map(target)));
+    const keywords = target(nodes[0] as SchemaNode);
+    const known = this.#knownOf(keywords);
+    known.any ??= this.#anyKind(flatten([keywords]));
+    return known.any;
+  }
+
+  passesAs(kind: Kind, node: SchemaNode): Code {
+    const keywords = target(node);
+    const known = this.#knownOf(keywords);
+    known[kind] ??= this.#short(this.groupPassesAs(kind, flatten([keywords])));
+    return known[kind];
+  }
+
+  groupPassesAs(kind: Kind, whole: Group): Code {
+    for (const { never, types } of whole) if (never || (types && !typesAllow(types, kind))) return FALSE;
+    const listed = values(this, kind, whole);
+    if (listed === FALSE) return FALSE;
+    if (kind === "object" || kind === "array") {
+      const { group, leftovers } = unevaluated(this, kind, whole);
+      const own = kind === "object" ? objects(this, group) : arrays(this, group);
+      return and([listed, own, applicators(this, kind, group), leftovers]);
+    }
+    const own = kind === "string" ? strings(this, whole) : kind === "number" ? numbers(this, whole) : TRUE;
+    return and([listed, own, applicators(this, kind, whole)]);
+  }
+
+  call(purpose: string, group: Group, write: (context: Context, group: Group) => Code): Code {
+    if (group.length === 0) return TRUE;
+    if (group.length > 1 && this.#merged > MERGE_BUDGET)
+      return and(group.map((one) => this.call(purpose, [one], write)));
+    let key = purpose;
+    for (const keywords of group) {
+      if (!this.#ids.has(keywords)) this.#ids.set(keywords, this.#ids.size);
+      key += ` ${this.#ids.get(keywords)}`;
+    }
+    const name = this.program.promise(key, () => {
+      if (group.length > 1) for (const { properties } of group) this.#merged += 1 + (properties?.size ?? 0);
+      return write(this, group);
+    });
+    return js`${name}(v)`;
+  }
+
+  #anyKind(group: Group): Code {
+    const usual = this.groupPassesAs("other", group);
+    const exceptions: Code[] = [];
+    for (const [kind, isKind] of IS_KIND) {
+      const passes = this.groupPassesAs(kind, group);
+      if (passes !== usual) exceptions.push(usual === TRUE ? or([not(isKind), passes]) : and([isKind, passes]));
+    }
+    const code = this.#short(usual === TRUE ? and(exceptions) : or(exceptions));
+    return this.options.exempt ? or([code, js`exempt.has(v)`]) : code;
+  }
+
+  #short(code: Code): Code {
+    return code.length <= LONGEST_INLINE ? code : js`${this.program.define(js`(v){return ${code}}`)}(v)`;
+  }
+
+  #knownOf(keywords: Keywords): Partial<Record<Kind | "any", Code>> {
+    let known = this.#known.get(keywords);
+    if (!known) {
+      known = {};
+      this.#known.set(keywords, known);
+    }
+    return known;
+  }
+}
+
+/** Skips the schemas that are nothing but a reference. */
+function target(node: SchemaNode): Keywords {
+  let { keywords } = node;
+  while (keywords.ref && Object.keys(keywords).length === 1) keywords = keywords.ref.keywords;
+  return keywords;
+}

@@ -1,0 +1,29 @@
+export function codePoints(text: string): number {
+  let count = text.length;
+  for (let index = 1; index < text.length; index++) {
+    if ((text.charCodeAt(index) & 0xfc00) === 0xdc00 && (text.charCodeAt(index - 1) & 0xfc00) === 0xd800) count--;
+  }
+  return count;
+}
+
+/** Divides the numbers as they are written in decimal, so that 0.3 is a multiple of 0.1. */
+export function isMultiple(value: number, divisor: number): boolean {
+  if (!Number.isFinite(value)) return false;
+  if (Number.isSafeInteger(value) && Number.isSafeInteger(divisor)) return value % divisor === 0;
+  const [digits, exponent] = decimal(value);
+  const [divisorDigits, divisorExponent] = decimal(divisor);
+  const shift = 10n ** BigInt(Math.abs(exponent - divisorExponent));
+  return (exponent >= divisorExponent ? (digits * shift) % divisorDigits : digits % (divisorDigits * shift)) === 0n;
+}
+
+export function decimal(value: number): [digits: bigint, exponent: number] {
+  const [mantissa = "", exponent] = value.toExponential().split("e");
+  const [whole, fraction = ""] = mantissa.split(".");
+  return [BigInt(whole + fraction), Number(exponent) - fraction.length];
+}
+
+/** Whether an error is the engine's way to say that the stack is full. Firefox has a class of its own for it. */
+export function isOverflow(error: unknown): boolean {
+  const { name, message } = Object(error) as Partial<Error>;
+  return name === "InternalError" || (name === "RangeError" && /call stack/i.test(message ?? ""));
+}

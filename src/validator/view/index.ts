@@ -1,0 +1,109 @@
+import type { Keywords, SchemaNode } from "../node.js";
+import type { ViewOptions } from "../types.js";
+import { blursBranches, excuse, excusedBy, oneOfAsAnyOf, requiredBy } from "./direction.js";
+import { allowRemoval, eitherOutcome, loosen, surely } from "./partial.js";
+import { mapSchemas, type Stance, standIn } from "./stance.js";
+
+type Scope = Stance["scope"];
+
+/**
+ * Rewrites schemas as the options have them held, with each dynamic reference made a plain one.
+ * So neither the generator nor the explainer knows of either. A schema is copied once for each stance, on first use.
+ */
+export class Viewer {
+  readonly #copies = new Map<SchemaNode, Map<string, SchemaNode>>();
+  readonly #ids = new Map<SchemaNode, number>();
+  readonly #emptyScope: Scope = new Map();
+  readonly #scopeKeys = new Map<Scope, string>([[this.#emptyScope, ""]]);
+  readonly #isDynamic: boolean;
+
+  /** Following the dynamic scope means indexing every document, which most schemas can do without. */
+  constructor(isDynamic: boolean) {
+    this.#isDynamic = isDynamic;
+  }
+
+  view(root: SchemaNode, { direction, partial, safeIntegers }: ViewOptions): SchemaNode {
+    return this.#see(root, { direction, partial, safeIntegers, scope: this.#emptyScope });
+  }
+
+  readonly #see = (node: SchemaNode, stance: Stance): SchemaNode => {
+    const { direction, partial, safeIntegers, surely, scope, excused, required } = stance;
+    const names = excused?.length || required?.length ? JSON.stringify([excused, required]) : "";
+    const key = `${direction} ${partial} ${safeIntegers} ${surely} ${this.#scopeKeys.get(scope)} ${names}`;
+    const copies = this.#copies.get(node) ?? new Map<string, SchemaNode>();
+    this.#copies.set(node, copies);
+    const copy =
+      copies.get(key) ?? new Copy(node, () => this.#rewrite(node, { ...stance, scope: this.#enter(node, scope) }));
+    copies.set(key, copy);
+    return copy;
+  };
+
+  #enter(node: SchemaNode, scope: Scope): Scope {
+    const anchors = this.#isDynamic ? node.dynamicAnchors : undefined;
+    if (!anchors || [...anchors.keys()].every((name) => scope.has(name))) return scope;
+    const wider = new Map([...anchors, ...scope]);
+    const ids = [...wider.values()].map((target) => {
+      if (!this.#ids.has(target)) this.#ids.set(target, this.#ids.size);
+      return this.#ids.get(target);
+    });
+    this.#scopeKeys.set(wider, ids.sort().join());
+    return wider;
+  }
+
+  #rewrite(node: SchemaNode, stance: Stance): Keywords {
+    const see = this.#see;
+    const { direction, partial, safeIntegers, scope } = stance;
+    const { dynamicRef, ...from } = node.keywords;
+    if (dynamicRef) from.allOf = [...(from.allOf ?? []), scope.get(dynamicRef.anchor) ?? dynamicRef.initial];
+    if (stance.surely) return surely(node, from, stance, see);
+
+    const excused = union(stance.excused, partial ? [] : excusedBy(node, direction));
+    const required = union(stance.required, partial === "patch" ? requiredBy(node) : []);
+    const inside = { direction, partial, safeIntegers, scope };
+    const keywords = mapSchemas(from, {
+      same: (child) => see(child, { ...inside, excused, required }),
+      property: (child) => see(child, inside),
+      item: (child) => see(child, partial === "patch" ? { ...inside, partial: undefined } : inside),
+      name: (child) => see(child, { scope }),
+    });
+    // A condition is held as written, because loosening it would make the whole refuse more.
+    const condition = partial ? { scope, partial, surely: true } : { scope };
+    if (from.not) keywords.not = see(from.not, condition);
+    if (from.if) keywords.if = see(from.if, condition);
+
+    if (safeIntegers && from.types?.includes("integer") && !from.types.includes("number")) keywords.safeInteger = true;
+    excuse(keywords, excused);
+    if (partial || (direction && from.oneOf && blursBranches(from.oneOf, excused, direction))) {
+      oneOfAsAnyOf(keywords, (part) => standIn(node, part));
+    }
+    if (partial) loosen(keywords, stance);
+    if (partial === "patch") allowRemoval(keywords, required);
+    if (partial && from.if) eitherOutcome(node, keywords, see(from.if, condition), see(from.if, { scope, partial }));
+    return keywords;
+  }
+}
+
+const union = (known: readonly string[] = [], more: readonly string[]): readonly string[] =>
+  more.length === 0 ? known : [...new Set([...known, ...more])].sort();
+
+class Copy implements SchemaNode {
+  readonly schema: SchemaNode["schema"];
+  readonly #origin: SchemaNode;
+  readonly #rewrite: () => Keywords;
+  #keywords: Keywords | undefined;
+
+  constructor(origin: SchemaNode, rewrite: () => Keywords) {
+    this.schema = origin.schema;
+    this.#origin = origin;
+    this.#rewrite = rewrite;
+  }
+
+  get pointer(): string {
+    return this.#origin.pointer;
+  }
+
+  get keywords(): Keywords {
+    this.#keywords ??= this.#rewrite();
+    return this.#keywords;
+  }
+}
