@@ -1,0 +1,15 @@
+export { storage } from "./storage/index.js";
+export type { Authorize, AuthorizeDetails, Override, StorageOptions, StorageRecord } from "./storage/options.js";
+export type {
+  FoundRecord,
+  InsertOutcome,
+  ListedRecord,
+  Store,
+  StoreConnection,
+  StoredRecord,
+  StoreHint,
+  StoreIndex,
+  StoreQuery,
+} from "./storage/store.js";
+export { type PostgresOptions, postgres } from "./storage/stores/postgres/index.js";
+export { sqlite } from "./storage/stores/sqlite/index.js";

@@ -1,0 +1,59 @@
+import type { Context } from "../../../server/context-types.js";
+import { encodeId, type Key, type KeyValue, MAX_ID_BYTES } from "../ids.js";
+import { convert, type KeyPart } from "../plan/keys.js";
+import type { Collection, Creation } from "../plan/types.js";
+import { isObject, type JsonObject, own, setOwn } from "../records/json.js";
+import { invalidRecord, refusedProperty } from "../records/refusals.js";
+import { newRevision } from "../records/unique.js";
+import type { StoredRecord } from "../store.js";
+import { idAt, keyFrom } from "./records.js";
+
+/** The request's body. A request that may come without one stands for an empty record. */
+export function bodyOf({ request }: Context): JsonObject {
+  const { body = {} } = request;
+  if (isObject(body)) return body;
+  throw invalidRecord([{ in: "body", pointer: "#", keyword: "type", message: "must be an object" }]);
+}
+
+/** Puts the key into a record that leaves it out, and refuses one that gives another. */
+export function settleKey(data: JsonObject, collection: Collection, key: Key): void {
+  for (const [at, { name, type, isDeclared, isOwn }] of collection.key.entries()) {
+    const given = own(data, name);
+    if (given === undefined || given === null) {
+      if (isDeclared) setOwn(data, name, key[at] as KeyValue);
+    } else if ((isDeclared || isOwn) && convert(given, type) !== key[at]) throw keyChanged(name);
+  }
+}
+
+export const keyChanged = (name: string): Error =>
+  refusedProperty("key_changed", name, "const", "is part of the key, and must be as it is in the URL");
+
+/** A record's URL depends on the host that was asked, so it is not stored. A `url` that the schema lets callers set is. */
+export function dropUrl(data: JsonObject, { shape }: Collection, url: string): void {
+  if (!Object.hasOwn(data, "url")) return;
+  if (data.url === url || !shape.declares("url") || shape.property("url").isReadOnly) delete data.url;
+}
+
+export function checkedKeyValue(part: KeyPart, given: unknown): KeyValue {
+  const value = convert(given, part.type);
+  const fault = value === undefined ? `must be given, as a ${part.type}` : part.faultOf(value);
+  if (fault) throw refusedProperty("invalid_key", part.name, "key", fault);
+  return value as KeyValue;
+}
+
+export function newRecord(
+  { collection, parent }: Creation,
+  context: Context,
+  key: Key,
+  data: JsonObject,
+): StoredRecord {
+  const id = encodeId(collection.name, key);
+  if (Buffer.byteLength(id) > MAX_ID_BYTES) {
+    throw refusedProperty("invalid_key", collection.key.at(-1)?.name ?? "", "maxLength", "is too long for a key");
+  }
+  const parentId = !parent ? null : parent.params ? idAt(parent, context) : enclosingId(parent.collection, key);
+  return { id, collection: collection.name, parent: parentId, revision: newRevision(), data: JSON.stringify(data) };
+}
+
+const enclosingId = (outer: Collection, key: Key): string =>
+  encodeId(outer.name, keyFrom(outer, key.slice(0, outer.key.length)));

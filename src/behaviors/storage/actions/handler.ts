@@ -1,0 +1,41 @@
+import type { Handler } from "../../../server/handler-types.js";
+import type { Operation } from "../plan/types.js";
+import { change, remove } from "./change.js";
+import { create } from "./create.js";
+import { first, list } from "./list.js";
+import { get } from "./read.js";
+import { patching, replacing } from "./revise.js";
+import type { Perform, Site } from "./site.js";
+import { viewsOf } from "./view.js";
+
+/** The handler of an action, from what it does on each of its mappings. */
+export function handlerOf(operations: ReadonlyMap<string, Operation>, shared: Omit<Site, "viewFor">): Handler {
+  const byMapping = new Map<string, Perform>();
+  for (const [mapping, operation] of operations) {
+    const viewFor = viewsOf(shared.action, operation.collection, shared.messages);
+    byMapping.set(mapping, perform(operation, { ...shared, viewFor }));
+  }
+  const handler: Handler = (context) => (byMapping.get(context.match.mapping) as Perform)(context);
+  // A POST's preconditions are about the resource that it is sent to, not about the new record.
+  handler.checksPreconditions = shared.checksPreconditions && !["GET", "POST"].includes(shared.action.method);
+  return handler;
+}
+
+function perform(operation: Operation, site: Site): Perform {
+  switch (operation.kind) {
+    case "create":
+      return create(operation, site);
+    case "get":
+      return get(operation, site);
+    case "put":
+      return change(operation, replacing(operation.collection, site), site);
+    case "patch":
+      return change(operation, patching(operation.collection, site), site);
+    case "delete":
+      return remove(operation, site);
+    case "list":
+      return list(operation, site);
+    case "find":
+      return first(operation, site);
+  }
+}

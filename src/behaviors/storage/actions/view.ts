@@ -1,0 +1,62 @@
+import type { Action, Representation } from "../../../definition/model.js";
+import type { Context } from "../../../server/context-types.js";
+import type { Json } from "../../../validator/node.js";
+import { type Messages, referent } from "../plan/messages.js";
+import type { Collection } from "../plan/types.js";
+import { type JsonObject, setOwn } from "../records/json.js";
+import { refusedProperty } from "../records/refusals.js";
+import { Shape } from "../records/shape.js";
+import { withoutSecrets } from "../records/unseen.js";
+
+/** How records are shown in one response type. */
+export class View {
+  readonly #all: Shape;
+  readonly #shown: Shape;
+  readonly #hasOtherSecrets: boolean;
+  readonly #defaults: (readonly [string, Json])[];
+  readonly #required: string[];
+
+  constructor({ shape }: Collection, shown: Shape) {
+    this.#all = shape;
+    this.#shown = shown;
+    const others = shape.nodes.filter((node) => !shown.nodes.map(referent).includes(referent(node)));
+    this.#hasOtherSecrets = new Shape(others).hasSecrets();
+    const required = shown.required.filter((name) => name !== "url" && !shown.property(name).isWriteOnly);
+    this.#required = required.filter((name) => !shown.property(name).default);
+    this.#defaults = shown.names.flatMap((name) => {
+      const { default: fallback, isReadOnly } = shown.property(name);
+      return fallback && (isReadOnly || required.includes(name)) ? [[name, fallback.value] as const] : [];
+    });
+  }
+
+  /** May change `data`. */
+  show(data: JsonObject, url: string): JsonObject {
+    const record = this.#hasOtherSecrets ? withoutSecrets(data, this.#all, this.#shown) : data;
+    for (const [name, value] of this.#defaults) {
+      if (!Object.hasOwn(record, name)) setOwn(record, name, structuredClone(value));
+    }
+    record.url ??= url;
+    return record;
+  }
+
+  /** Refuses, before it is stored, a record that could then only be answered with a 500. */
+  assertShowable(data: JsonObject): void {
+    const missing = this.#required.find((name) => !Object.hasOwn(data, name));
+    if (missing !== undefined) throw refusedProperty("invalid_record", missing, "required", "is required");
+  }
+}
+
+/** Makes something once for each of a list of types, and picks it by the type's name. The first is the default. */
+export function byType<Made>(
+  types: readonly Representation[],
+  make: (types: Representation[]) => Made,
+): (type: string | undefined) => Made {
+  const first = make(types.slice(0, 1));
+  const others = new Map<string | undefined, Made>(types.slice(1).map((one) => [one.type, make([one])]));
+  return (type) => others.get(type) ?? first;
+}
+
+export function viewsOf(action: Action, collection: Collection, messages: Messages): (context: Context) => View {
+  const views = byType(action.responseTypes, (types) => new View(collection, new Shape(messages.records(types))));
+  return ({ match }) => views(match.accept);
+}

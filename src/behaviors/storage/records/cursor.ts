@@ -1,0 +1,30 @@
+import { createHmac, createSecretKey, timingSafeEqual } from "node:crypto";
+
+const SIGNATURE_LENGTH = 22;
+
+/** A cursor is the id of a page's last record, signed together with the search that found it. */
+export class Cursors {
+  readonly #key;
+
+  constructor(secret: string) {
+    this.#key = createSecretKey(secret, "utf8");
+  }
+
+  write(search: string, id: string): string {
+    const place = Buffer.from(id).toString("base64url");
+    return this.#sign(search, place) + place;
+  }
+
+  /** Undefined unless `write` gave this very text for this search. */
+  read(search: string, cursor: string): string | undefined {
+    const place = cursor.slice(SIGNATURE_LENGTH);
+    const given = Buffer.from(cursor.slice(0, SIGNATURE_LENGTH));
+    const isSigned =
+      given.length === SIGNATURE_LENGTH && timingSafeEqual(given, Buffer.from(this.#sign(search, place)));
+    return isSigned ? Buffer.from(place, "base64url").toString() : undefined;
+  }
+
+  #sign(search: string, place: string): string {
+    return createHmac("sha256", this.#key).update(`${search}\n${place}`).digest("base64url").slice(0, SIGNATURE_LENGTH);
+  }
+}

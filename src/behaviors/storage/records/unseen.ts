@@ -1,0 +1,68 @@
+import type { Json } from "../../../validator/node.js";
+import { canonical, isObject, type JsonObject, own, setOwn } from "./json.js";
+import type { Shape } from "./shape.js";
+
+// In each of these, `all` is the shape of every version of the record, and the other is that of one message.
+
+/** A copy of a value without the properties that `omits` picks, at any depth. */
+function without(value: Json, all: Shape, one: Shape, omits: (name: string, all: Shape, one: Shape) => boolean): Json {
+  if (all.nodes.length === 0) return value;
+  if (Array.isArray(value)) return value.map((item, index) => without(item, all.item(index), one.item(index), omits));
+  if (!isObject(value)) return value;
+  const kept: JsonObject = {};
+  for (const [name, item] of Object.entries(value)) {
+    if (!omits(name, all, one)) setOwn(kept, name, without(item, all.property(name), one.property(name), omits));
+  }
+  return kept;
+}
+
+const isForeign = (name: string, all: Shape, one: Shape): boolean => all.declares(name) && !one.declares(name);
+
+const isUnsendable = (name: string, all: Shape, sent: Shape): boolean =>
+  all.property(name).isWriteOnly || sent.property(name).isReadOnly || isForeign(name, all, sent);
+
+/** The server keeps back what the response's own schema calls write-only. This covers what only another one does. */
+export const withoutSecrets = (record: JsonObject, all: Shape, shown: Shape): JsonObject =>
+  without(record, all, shown, (name, all, one) => all.property(name).isWriteOnly && !one.declares(name)) as JsonObject;
+
+export const withoutForeign = (record: JsonObject, all: Shape, one: Shape): JsonObject =>
+  without(record, all, one, isForeign) as JsonObject;
+
+/**
+ * A replacement, together with what its sender could not have known to send:
+ * write-only and read-only properties, and those that only another version declares.
+ */
+export function keepUnsent(next: Json, stored: Json | undefined, all: Shape, sent: Shape): Json {
+  if (all.nodes.length === 0) return next;
+  if (Array.isArray(next) && Array.isArray(stored)) return keepInItems(next, stored, all, sent);
+  if (!isObject(next) || !isObject(stored)) return next;
+  const merged = { ...next };
+  for (const [name, old] of Object.entries(stored)) {
+    const given = own(next, name);
+    const shape = sent.property(name);
+    // A caller cannot send a read-only property, so its default is the server's filling.
+    const isAbsent = given === undefined || (shape.isReadOnly && canonical(given) === canonical(shape.default?.value));
+    if (!isAbsent) setOwn(merged, name, keepUnsent(given, old, all.property(name), shape));
+    else if (isUnsendable(name, all, sent)) setOwn(merged, name, old);
+  }
+  return merged;
+}
+
+/** An item is the stored one that looks the same, wherever it moved; else, in a list as long, the one in its place. */
+function keepInItems(next: Json[], stored: Json[], all: Shape, sent: Shape): Json[] {
+  if (!stored.some((item) => typeof item === "object")) return next;
+  const look = (item: Json, at: number): string => canonical(without(item, all.item(at), sent.item(at), isUnsendable));
+  const placesByLook = new Map<string, number[]>();
+  for (let at = stored.length - 1; at >= 0; at--) {
+    const key = look(stored[at] as Json, at);
+    const places = placesByLook.get(key);
+    if (places) places.push(at);
+    else placesByLook.set(key, [at]);
+  }
+  const origins = next.map((item, at) => placesByLook.get(look(item, at))?.pop());
+  const taken = new Set(origins);
+  return next.map((item, at) => {
+    const origin = origins[at] ?? (next.length === stored.length && !taken.has(at) ? at : undefined);
+    return origin === undefined ? item : keepUnsent(item, stored[origin], all.item(at), sent.item(at));
+  });
+}

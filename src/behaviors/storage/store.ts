@@ -1,0 +1,61 @@
+export type Awaitable<T> = T | Promise<T>;
+export type FilterValue = string | number | boolean | null;
+
+/** A database that `storage` can keep records in. */
+export interface Store {
+  /** Makes what is missing, even while another server does the same. Called once for each server. */
+  open(indexes: readonly StoreIndex[]): Awaitable<StoreConnection>;
+}
+
+/** A property that lists filter on. */
+export interface StoreIndex {
+  readonly collection: string;
+  readonly property: string;
+  /** The property may hold a list, and then any of its items matches. */
+  readonly isList: boolean;
+}
+
+export interface StoredRecord {
+  /** Unique in the store. It is well-formed text without U+0000, ordered by its UTF-8 bytes. */
+  readonly id: string;
+  readonly collection: string;
+  /** The id of the record that it cannot outlive. */
+  readonly parent: string | null;
+  /** Never the same for two writes. */
+  readonly revision: string;
+  /** A JSON object, as `JSON.stringify` writes it. */
+  readonly data: string;
+}
+
+export type FoundRecord = Omit<StoredRecord, "collection">;
+export type ListedRecord = Omit<FoundRecord, "revision">;
+export type InsertOutcome = "inserted" | "duplicate" | "orphan";
+
+/** The first `limit` records whose ids lie strictly between `after` and `before`, in the order of their ids. */
+export interface StoreQuery {
+  readonly after: string;
+  readonly before: string;
+  readonly limit: number;
+  /** Narrows the search. Records that do not match may be given too: `storage` tests each one again. */
+  readonly hint?: StoreHint | undefined;
+}
+
+/** `index` is one of the objects that `open` was given. */
+export type StoreHint = { readonly parent: string } | { readonly index: StoreIndex; readonly value: FilterValue };
+
+/** Each call is atomic, and a write is durable by the time that its result is known. */
+export interface StoreConnection {
+  /** Signs cursors. It is random, and the same for every server on this database. */
+  readonly secret: string;
+  get(id: string): Awaitable<FoundRecord | undefined>;
+  list(query: StoreQuery): Awaitable<ListedRecord[]>;
+  /** Changes nothing if the id is taken ("duplicate") or the parent is not there ("orphan"). */
+  insert(record: StoredRecord): Awaitable<InsertOutcome>;
+  /** Replaces `revision` and `data`, only if the record still has the expected revision. */
+  update(record: Pick<StoredRecord, "id" | "revision" | "data">, expected: string): Awaitable<boolean>;
+  /** Deletes the record and all its descendants, only if it still has the expected revision. */
+  delete(id: string, expected: string): Awaitable<boolean>;
+  /** Adds to a collection's counter, which starts at 0, and gives the sum. */
+  advance(collection: string, by: number): Awaitable<number>;
+  close(): Awaitable<void>;
+}

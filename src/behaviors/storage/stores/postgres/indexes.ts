@@ -1,0 +1,62 @@
+import type { StoreIndex } from "../../store.js";
+import { indexName, PARENT_INDEX } from "../format.js";
+
+const literal = (text: string): string => `E'${text.replace(/['\\]/g, "$&$&")}'`;
+
+// jsonb refuses \u0000 and lone surrogates. Spoiling every \u keeps the text JSON, and equal values equal.
+const asJsonb = (text: string): string => `replace(${text}, E'\\\\u', E'\\\\b')::jsonb`;
+
+const propertyIn = (data: string, { property }: StoreIndex): string =>
+  `${asJsonb(data)} -> (${asJsonb(literal(JSON.stringify(property)))} #>> '{}')`;
+
+// A hash fits in an index entry, however long the value.
+const termOf = (value: string): string => `jsonb_hash_extended(${value}, 0)`;
+
+// The same order as "C" under another name, so that the planner cannot walk the primary key instead of the index.
+const INDEXED_ID = 'id COLLATE "POSIX"';
+
+export const CREATE_PARENT_INDEX = `
+  CREATE INDEX ${PARENT_INDEX} ON patchboard_records (parent, ${INDEXED_ID}) WHERE parent IS NOT NULL`;
+
+/** The database keeps an index up to date itself, so a server that does not know of it cannot leave it stale. */
+export function createIndex(index: StoreIndex): string {
+  const name = indexName(index);
+  const collection = literal(index.collection);
+  if (!index.isList) {
+    const term = termOf(propertyIn("data", index));
+    return `CREATE INDEX ${name} ON patchboard_records (${term}, ${INDEXED_ID}) WHERE collection = ${collection}`;
+  }
+  const terms = (row: string): string =>
+    `SELECT DISTINCT ${termOf("item")} FROM jsonb_path_query(${propertyIn(`${row}.data`, index)}, '$[*]') item`;
+  const body = `BEGIN
+    DELETE FROM ${name} WHERE id = old.id AND term = ANY (ARRAY(${terms("old")}));
+    INSERT INTO ${name} SELECT *, new.id FROM (${terms("new")}) terms;
+    RETURN NULL;
+  END`;
+  const trigger = (suffix: string, events: string, row: string): string => `
+    CREATE OR REPLACE TRIGGER ${name}_${suffix} AFTER ${events} ON patchboard_records
+    FOR EACH ROW WHEN (${row}.collection = ${collection}) EXECUTE FUNCTION ${name}();`;
+  return `
+    CREATE TABLE ${name} (term BIGINT, id TEXT COLLATE "C", PRIMARY KEY (term, id));
+    CREATE OR REPLACE FUNCTION ${name}() RETURNS trigger LANGUAGE plpgsql AS ${literal(body)};
+    ${trigger("write", "INSERT OR UPDATE", "new")} ${trigger("delete", "DELETE", "old")}
+    INSERT INTO ${name} SELECT terms.*, id FROM patchboard_records record, LATERAL (${terms("record")}) terms
+      WHERE collection = ${collection};`;
+}
+
+const page = (id: string): string => `${id} > $1 AND ${id} < $2 ORDER BY ${id} LIMIT $3`;
+const SELECT = "SELECT id, parent, data FROM";
+
+export const LIST_ALL = `${SELECT} patchboard_records WHERE ${page("id")}`;
+export const LIST_CHILDREN = `${SELECT} patchboard_records WHERE parent = $4 AND ${page(INDEXED_ID)}`;
+
+/** Its fourth parameter is the value, as JSON. */
+export function listByIndex(index: StoreIndex): string {
+  const wanted = termOf(asJsonb("$4"));
+  if (index.isList) {
+    const ids = `SELECT id FROM ${indexName(index)} WHERE term = ${wanted} AND ${page("id")}`;
+    return `${SELECT} (${ids}) ids JOIN patchboard_records USING (id) ORDER BY id`;
+  }
+  return `${SELECT} patchboard_records WHERE collection = ${literal(index.collection)}
+    AND ${termOf(propertyIn("data", index))} = ${wanted} AND ${page(INDEXED_ID)}`;
+}

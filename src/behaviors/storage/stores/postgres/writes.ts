@@ -1,0 +1,69 @@
+import { batched } from "../../batch.js";
+import type { InsertOutcome, StoreConnection, StoredRecord } from "../../store.js";
+import { codeOf } from "../errors.js";
+import { DEADLOCK, type Prepared, type Run } from "./session.js";
+
+type Update = Pick<StoredRecord, "id" | "revision" | "data"> & { expected: string };
+
+const MISSING_PARENT = "23503";
+
+// Rows are taken in the order of their ids, so that two batches seldom wait for each other.
+const INSERT: Prepared = {
+  name: "insert",
+  text: `
+    INSERT INTO patchboard_records (id, collection, parent, revision, data)
+    SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::text[])
+    ON CONFLICT (id) DO NOTHING RETURNING revision`,
+};
+const UPDATE: Prepared = {
+  name: "update",
+  text: `
+    UPDATE patchboard_records record SET revision = next.revision, data = next.data
+    FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) next (id, expected, revision, data)
+    WHERE record.id = next.id AND record.revision = next.expected RETURNING record.revision`,
+};
+const DELETE: Prepared = {
+  name: "delete",
+  text: "DELETE FROM patchboard_records WHERE id = $1 AND revision = $2 RETURNING revision",
+};
+
+/** Inserts and updates that arrive together share one statement, and so one round trip and one commit. */
+export function writesOn(run: Run): Pick<StoreConnection, "insert" | "update" | "delete"> {
+  /** Gives the revisions that the statement returned. The loser of a deadlock has changed nothing, and runs again. */
+  async function write(statement: Prepared, values: unknown[]): Promise<Set<string>> {
+    for (;;) {
+      try {
+        return new Set((await run<{ revision: string }>(statement, values)).map(({ revision }) => revision));
+      } catch (error) {
+        if (codeOf(error) !== DEADLOCK) throw error;
+      }
+    }
+  }
+
+  async function insertAll(records: StoredRecord[]): Promise<(InsertOutcome | Promise<InsertOutcome>)[]> {
+    try {
+      const written = await write(INSERT, columns(records, ["id", "collection", "parent", "revision", "data"]));
+      return records.map(({ revision }) => (written.has(revision) ? "inserted" : "duplicate"));
+    } catch (error) {
+      if (codeOf(error) !== MISSING_PARENT) throw error;
+      if (records.length === 1) return ["orphan"];
+      return records.map(async (record) => (await insertAll([record]))[0] as InsertOutcome);
+    }
+  }
+
+  const update = batched(async (updates: Update[]) => {
+    const written = await write(UPDATE, columns(updates, ["id", "expected", "revision", "data"]));
+    return updates.map(({ revision }) => written.has(revision));
+  });
+
+  return {
+    insert: batched(insertAll),
+    update: ({ id, revision, data }, expected) => update({ id, revision, data, expected }),
+    delete: async (id, expected) => (await write(DELETE, [id, expected])).size > 0,
+  };
+}
+
+function columns<Row extends { id: string }>(rows: Row[], names: (keyof Row)[]): unknown[][] {
+  const sorted = rows.toSorted((a, b) => (a.id < b.id ? -1 : Number(a.id > b.id)));
+  return names.map((name) => sorted.map((row) => row[name]));
+}

@@ -1,0 +1,81 @@
+import type { Database, Statement } from "better-sqlite3";
+import { batched } from "../../batch.js";
+import type { ListedRecord, StoreConnection, StoreIndex, StoreQuery } from "../../store.js";
+import { explained, whenFree } from "./busy.js";
+import { LIST_ALL, LIST_CHILDREN, listByIndex } from "./indexes.js";
+
+type ListRow = [id: string, parent: string | null, data: string];
+type GetRow = [parent: string | null, revision: string, data: string];
+
+const WRITE_WAIT_MS = 5000;
+
+const GET = "SELECT parent, revision, data FROM patchboard_records WHERE id = ?";
+const EXISTS = "SELECT 1 FROM patchboard_records WHERE id = ?";
+const INSERT = `
+  INSERT INTO patchboard_records (id, collection, parent, revision, data) VALUES (?, ?, ?, ?, ?)
+  ON CONFLICT (id) DO NOTHING`;
+const UPDATE = "UPDATE patchboard_records SET revision = ?, data = ? WHERE id = ? AND revision = ?";
+const DELETE = `
+  WITH RECURSIVE family (id) AS (
+    SELECT id FROM patchboard_records WHERE id = ? AND revision = ?
+    UNION SELECT child.id FROM family JOIN patchboard_records child ON child.parent = family.id
+  ) DELETE FROM patchboard_records WHERE id IN family`;
+const ADVANCE = `
+  INSERT INTO patchboard_counters VALUES (?, ?)
+  ON CONFLICT (collection) DO UPDATE SET value = value + excluded.value RETURNING value`;
+
+/** Reads are synchronous. Writes that arrive together share one transaction, and so one flush to the disk. */
+export function connect(database: Database, indexes: readonly StoreIndex[], secret: string): StoreConnection {
+  const rows = <Row>(sql: string): Statement<unknown[], Row> => database.prepare<unknown[], Row>(sql).raw();
+  const get = rows<GetRow>(GET);
+  const listAll = rows<ListRow>(LIST_ALL);
+  const listChildren = rows<ListRow>(LIST_CHILDREN);
+  const listBy = new Map(indexes.map((index) => [index, rows<ListRow>(listByIndex(index))]));
+  const exists = database.prepare(EXISTS).pluck();
+  const insert = database.prepare(INSERT);
+  const update = database.prepare(UPDATE);
+  const remove = database.prepare(DELETE);
+  const advance = database.prepare<unknown[], number>(ADVANCE).pluck();
+
+  const commit = database.transaction((writes: (() => unknown)[]) => writes.map((write) => write()));
+  const write = batched((writes: (() => unknown)[]) =>
+    whenFree(WRITE_WAIT_MS, () => commit.immediate(writes)).catch((error) => Promise.reject(explained(error))),
+  ) as <Result>(work: () => Result) => Promise<Result>;
+
+  function select({ after, before, limit, hint }: StoreQuery): ListRow[] {
+    if (!hint) return listAll.all(after, before, limit);
+    if ("parent" in hint) return listChildren.all(hint.parent, after, before, limit);
+    const statement = listBy.get(hint.index) as Statement<unknown[], ListRow>;
+    return statement.all(JSON.stringify(hint.value), after, before, limit);
+  }
+
+  return {
+    secret,
+    get(id) {
+      try {
+        const row = get.get(id);
+        return row && { id, parent: row[0], revision: row[1], data: row[2] };
+      } catch (error) {
+        throw explained(error);
+      }
+    },
+    list(query) {
+      try {
+        return select(query).map((row): ListedRecord => ({ id: row[0], parent: row[1], data: row[2] }));
+      } catch (error) {
+        throw explained(error);
+      }
+    },
+    insert: ({ id, collection, parent, revision, data }) =>
+      write(() => {
+        if (parent !== null && !exists.get(parent)) return exists.get(id) ? "duplicate" : "orphan";
+        return insert.run(id, collection, parent, revision, data).changes > 0 ? "inserted" : "duplicate";
+      }),
+    update: ({ id, revision, data }, expected) => write(() => update.run(revision, data, id, expected).changes > 0),
+    delete: (id, expected) => write(() => remove.run(id, expected).changes > 0),
+    advance: (collection, by) => write(() => advance.get(collection, by) as number),
+    close() {
+      database.close();
+    },
+  };
+}

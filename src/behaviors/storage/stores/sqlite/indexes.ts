@@ -1,0 +1,45 @@
+import type { StoreIndex } from "../../store.js";
+import { indexName, PARENT_INDEX } from "../format.js";
+
+const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+const pathOf = ({ property }: StoreIndex): string => literal(`$.${JSON.stringify(property)}`);
+
+export const CREATE_PARENT_INDEX = `
+  CREATE INDEX ${PARENT_INDEX} ON patchboard_records (parent, id) WHERE parent IS NOT NULL`;
+
+/** The database keeps an index up to date itself, so a server that does not know of it cannot leave it stale. */
+export function createIndex(index: StoreIndex): string {
+  const name = indexName(index);
+  const path = pathOf(index);
+  const collection = literal(index.collection);
+  if (!index.isList) {
+    return `CREATE INDEX ${name} ON patchboard_records (data -> ${path}, id) WHERE collection = ${collection}`;
+  }
+  const terms = (row: string): string => `SELECT ifnull(atom, '') FROM json_each(${row}.data, ${path})`;
+  const add = `INSERT INTO ${name} SELECT DISTINCT *, new.id FROM (${terms("new")});`;
+  const remove = `DELETE FROM ${name} WHERE id = old.id AND term IN (${terms("old")});`;
+  const trigger = (event: string, row: string, body: string): string => `
+    CREATE TRIGGER ${name}_${event} AFTER ${event} ON patchboard_records WHEN ${row}.collection = ${collection}
+    BEGIN ${body} END;`;
+  return `
+    CREATE TABLE ${name} (term NOT NULL, id TEXT NOT NULL, PRIMARY KEY (term, id)) WITHOUT ROWID;
+    INSERT INTO ${name} SELECT DISTINCT ifnull(atom, ''), record.id
+      FROM patchboard_records record, json_each(record.data, ${path}) WHERE collection = ${collection};
+    ${trigger("insert", "new", add)} ${trigger("update", "new", remove + add)} ${trigger("delete", "old", remove)}`;
+}
+
+// SQLite plans a statement again whenever a bare parameter in LIMIT is bound.
+const PAGE = "id > ? AND id < ? ORDER BY id LIMIT CAST(? AS INTEGER)";
+const SELECT = "SELECT id, parent, data FROM";
+
+export const LIST_ALL = `${SELECT} patchboard_records WHERE ${PAGE}`;
+export const LIST_CHILDREN = `${SELECT} patchboard_records INDEXED BY ${PARENT_INDEX} WHERE parent = ? AND ${PAGE}`;
+
+/** Its first parameter is the value, as JSON. */
+export function listByIndex(index: StoreIndex): string {
+  const name = indexName(index);
+  return index.isList
+    ? `${SELECT} ${name} CROSS JOIN patchboard_records USING (id) WHERE term = ifnull(? ->> '$', '') AND ${PAGE}`
+    : `${SELECT} patchboard_records INDEXED BY ${name}
+       WHERE collection = ${literal(index.collection)} AND data -> ${pathOf(index)} = ? AND ${PAGE}`;
+}
