@@ -1,0 +1,63 @@
+import { pointerTo } from "../pointer.js";
+import type { Findings } from "./fault.js";
+
+const MAX_DEPTH = 512;
+
+// Elsewhere an undefined value is a key left out. In these it would be a name with nothing behind it.
+const TABLES = new Set<unknown>([
+  ...["mappings", "resources", "actions", "params", "query", "headers", "errors"],
+  ...["properties", "patternProperties", "definitions", "$defs"],
+]);
+
+/** Reports what JSON could not carry, and gives the pointers of those values. */
+export function checkPlainData(data: unknown, findings: Findings): string[] {
+  const foreign: string[] = [];
+  const path: (string | number)[] = [];
+  const ancestors = new Set<object>();
+
+  const report = (level: "error" | "warn", message: string): void => {
+    const pointer = pointerTo("#", ...path);
+    findings[level](pointer, message);
+    foreign.push(pointer);
+  };
+
+  const visit = (value: unknown): void => {
+    if (value === undefined && typeof path.at(-1) === "string" && !TABLES.has(path.at(-2))) {
+      report("warn", "is undefined, so it counts as left out");
+      return;
+    }
+    const fault = faultOf(value);
+    if (fault) report("error", fault);
+    else if (typeof value === "object" && value !== null) visitMembers(value);
+  };
+
+  const visitMembers = (parent: object): void => {
+    if (ancestors.has(parent)) report("error", 'contains itself; use "$ref" for a recursive schema');
+    else if (path.length >= MAX_DEPTH) report("error", `is nested more than ${MAX_DEPTH} deep`);
+    else {
+      ancestors.add(parent);
+      for (const key of Array.isArray(parent) ? parent.keys() : Object.keys(parent)) {
+        path.push(key);
+        visit((parent as Record<string, unknown>)[key]);
+        path.pop();
+      }
+      ancestors.delete(parent);
+    }
+  };
+
+  visit(data);
+  return foreign;
+}
+
+function faultOf(value: unknown): string | undefined {
+  if (typeof value === "string" || typeof value === "boolean" || value === null || Array.isArray(value))
+    return undefined;
+  if (typeof value === "number" && Number.isFinite(value)) return undefined;
+  if (typeof value === "number" || value === undefined) return `is ${value}, which is not JSON data`;
+  if (typeof value !== "object") return `is a ${typeof value}, which is not JSON data`;
+  // Not a comparison with Object.prototype, which differs from one realm to another.
+  const prototype: object | null = Object.getPrototypeOf(value);
+  if (prototype === null || Object.getPrototypeOf(prototype) === null) return undefined;
+  const kind = prototype.constructor?.name || "a class";
+  return `is an instance of ${kind}, which is not JSON data${kind === "RegExp" ? "; write the pattern as a string" : ""}`;
+}
