@@ -1,0 +1,58 @@
+import { join } from "node:path";
+import { DefinitionError, type Fault } from "../definition/checks/fault.js";
+import type { ApiDefinition } from "../definition/types.js";
+import type { Behavior, LooseHandlers } from "../server/handler-types.js";
+import type { ServerOptions } from "../server/options.js";
+import { type Inspection, inspectApp } from "./inspect.js";
+import { requestHook } from "./request-hook.js";
+import { type AppParts, routeHandler } from "./route-handler.js";
+import { callsOf } from "./services/catalog.js";
+import { connectBroker } from "./services/connect.js";
+import { StaticFiles } from "./static-files.js";
+import { actionName, type RouteGroup } from "./to-definition.js";
+
+export interface AppOptions {
+  /** The NATS server that the services are called through; by default `NATS_URL`. If empty, they run in this process. */
+  url?: string;
+}
+
+/** The three arguments of `new Server`, and what is doubtful in `app.json`. */
+export interface App {
+  readonly api: ApiDefinition;
+  readonly handlers: Behavior;
+  readonly options: ServerOptions;
+  readonly warnings: readonly Fault[];
+}
+
+/** Translates the app in a folder into a definition and its handlers. Throws a `DefinitionError` if it has errors. */
+export async function loadApp(dir: string, { url = process.env.NATS_URL }: AppOptions = {}): Promise<App> {
+  const inspection = await inspectApp(dir, { overNats: Boolean(url), importServices: !url });
+  const { file, app, api, groups, middleware, views, catalog, validation } = inspection;
+  if (!validation.valid) throw new DefinitionError(validation.errors, file);
+
+  const handlers: Behavior = async (_, { onClose }) => {
+    const broker = url ? await connectBroker(url, app.slug ?? app.name ?? "patchboard", file) : undefined;
+    if (broker) onClose(() => broker.connection.close());
+    return handlersOf(groups, { middleware, views, calls: callsOf(catalog, broker, app.timeoutMs) });
+  };
+  return { api, handlers, options: optionsOf(dir, inspection), warnings: validation.warnings };
+}
+
+function handlersOf(groups: readonly RouteGroup[], parts: AppParts): LooseHandlers {
+  return Object.fromEntries(
+    groups.map(({ name, routes }) => [
+      name,
+      Object.fromEntries(routes.map((route) => [actionName(route), routeHandler(route, parts)])),
+    ]),
+  );
+}
+
+function optionsOf(dir: string, { app, groups, middleware }: Inspection): ServerOptions {
+  const files = StaticFiles.in(join(dir, "static"));
+  const routes = groups.flatMap((group) => group.routes);
+  return {
+    unknownQuery: "ignore",
+    ...(app.port !== undefined && !process.env.PORT && { port: app.port }),
+    ...((files || middleware.length > 0) && { hooks: { request: requestHook(routes, middleware, files) } }),
+  };
+}

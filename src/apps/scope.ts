@@ -1,0 +1,54 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { parse } from "node:querystring";
+import type { HookContext } from "../server/context-types.js";
+import type { Scope } from "./lookups.js";
+import { type Middleware, runMiddleware } from "./middleware.js";
+
+type AppRequest = IncomingMessage & Scope["req"] & { path?: string; originalUrl?: string | undefined };
+type AppResponse = ServerResponse & Partial<Scope["res"]>;
+
+// Marks a request whose middleware has run, in the hook or in the handler.
+const PASSED = Symbol("passed middleware");
+
+export function pathOf(url = "/"): string {
+  const mark = url.indexOf("?");
+  return mark < 0 ? url : url.slice(0, mark);
+}
+
+/** A query that no schema describes: text, or a list where a key is repeated. */
+export const rawQuery = (url = "/"): Record<string, unknown> => parse(url.slice(pathOf(url).length + 1));
+
+export function scopeOf({ request, response, match }: HookContext, query: unknown): Scope {
+  const { body, headers } = request;
+  return { req: { query, params: match.path ?? {}, body, headers }, res: { locals: localsOf(response) } };
+}
+
+// With no prototype, a step may return `__proto__` like any other name.
+const localsOf = (response: AppResponse): Record<string, unknown> => response.locals ?? Object.create(null);
+
+/** Runs the middleware, once a request, on a `req` and a `res` that have what Express would give them. */
+export function passMiddleware(
+  chain: readonly Middleware[],
+  context: HookContext,
+  scope: Scope,
+): boolean | Promise<boolean> {
+  const req = context.request as AppRequest & { [PASSED]?: true };
+  const res: AppResponse = context.response;
+  if (req[PASSED]) return true;
+  req[PASSED] = true;
+  // Mounted in Express, this is a getter that cannot be assigned to.
+  if (Reflect.has(req, "query")) Object.defineProperty(req, "query", { writable: true, configurable: true });
+  req.query = scope.req.query;
+  req.params = scope.req.params;
+  req.path ??= pathOf(req.url);
+  req.originalUrl ??= req.url;
+  res.locals = scope.res.locals;
+
+  const keepChanges = (goesOn: boolean): boolean => {
+    Object.assign(scope.req, { query: req.query, params: req.params, body: req.body });
+    scope.res.locals = localsOf(res);
+    return goesOn;
+  };
+  const outcome = runMiddleware(chain, req, res);
+  return outcome instanceof Promise ? outcome.then(keepChanges) : keepChanges(outcome);
+}

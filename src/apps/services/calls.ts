@@ -1,0 +1,42 @@
+import { HttpError } from "../../server/http-error.js";
+
+export type Method = (...args: unknown[]) => unknown;
+
+/** Calls one method of one service, wherever it runs. It gives a promise only if it has to wait. */
+export type Call = (method: string, args: unknown[]) => unknown;
+
+export const DEFAULT_TIMEOUT_MS = 10_000;
+
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof value === "object" && value !== null && typeof (value as PromiseLike<unknown>).then === "function";
+
+export const noSuchMethod = (): HttpError => new HttpError(404, "There is no such service or method.");
+
+export const timedOut = (service: string, timeoutMs: number): HttpError =>
+  new HttpError(504, `The service "${service}" did not answer within ${timeoutMs} ms.`);
+
+/** A method that takes an `(error, result)` callback last, as one that gives a promise. */
+export function promised(method: Method): Method {
+  return (...args) =>
+    new Promise((resolve, reject) => {
+      const returned = method(...args, (error: unknown, result: unknown) => (error ? reject(error) : resolve(result)));
+      if (returned instanceof Promise) returned.catch(reject);
+    });
+}
+
+export function callOf(service: string, methods: ReadonlyMap<string, Method>, timeoutMs: number): Call {
+  return (name, args) => {
+    const method = methods.get(name);
+    if (!method) throw noSuchMethod();
+    const result = method(...args);
+    if (!isThenable(result)) return result;
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => reject(timedOut(service, timeoutMs)), timeoutMs).unref();
+      const settle = (how: (value: unknown) => void) => (value: unknown) => {
+        clearTimeout(timer);
+        how(value);
+      };
+      result.then(settle(resolve), settle(reject));
+    });
+  };
+}

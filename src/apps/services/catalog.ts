@@ -1,0 +1,49 @@
+import { join } from "node:path";
+import { messageOf } from "../../definition/load/load-error.js";
+import { isFolder, namesIn } from "../files.js";
+import { type Call, callOf, DEFAULT_TIMEOUT_MS, type Method } from "./calls.js";
+import type { Broker } from "./connect.js";
+import { importMethods, readServiceFolder } from "./folder.js";
+import { localCall } from "./local.js";
+import { remoteCall } from "./remote.js";
+
+/** What an app knows of one service. */
+export interface Service {
+  readonly timeoutMs?: number | undefined;
+  /** Absent where its code is not run in this process. */
+  readonly methods?: ReadonlyMap<string, Method>;
+  /** Why it could not be loaded. */
+  readonly failure?: string;
+}
+
+export type Catalog = ReadonlyMap<string, Service>;
+
+/** The folders in `services/`. Only the code of those that are `wanted` is run: the others may be helpers. */
+export async function readCatalog(dir: string, wanted: (name: string) => boolean): Promise<Catalog> {
+  const catalog = new Map<string, Service>();
+  for (const name of namesIn(join(dir, "services"))) {
+    const path = join(dir, "services", name);
+    if (!isFolder(path)) continue;
+    try {
+      const folder = await readServiceFolder(path);
+      catalog.set(name, { timeoutMs: folder.timeoutMs, ...(wanted(name) && { methods: await importMethods(folder) }) });
+    } catch (error) {
+      catalog.set(name, { failure: messageOf(error) });
+    }
+  }
+  return catalog;
+}
+
+/** How each service is called: over NATS if there is a broker, and else in this process. */
+export function callsOf(
+  catalog: Catalog,
+  broker: Broker | undefined,
+  defaultMs = DEFAULT_TIMEOUT_MS,
+): Map<string, Call> {
+  const calls = new Map<string, Call>();
+  for (const [name, { methods, failure, timeoutMs = defaultMs }] of catalog) {
+    if (broker && !failure) calls.set(name, remoteCall(broker, name, timeoutMs));
+    else if (methods) calls.set(name, localCall(callOf(name, methods, timeoutMs)));
+  }
+  return calls;
+}

@@ -1,0 +1,59 @@
+import { basename, resolve } from "node:path";
+import { DefinitionError, Findings } from "../../definition/checks/fault.js";
+import { Shape } from "../../definition/checks/shape.js";
+import { loadData } from "../../definition/load/data.js";
+import { LoadError } from "../../definition/load/load-error.js";
+import { importModule, MODULE_EXTENSIONS } from "../../definition/load/module.js";
+import { TIMEOUT } from "../app-schema.js";
+import { findFile } from "../files.js";
+import { type Method, promised } from "./calls.js";
+
+/** What can be known of a service without running its code. */
+export interface ServiceFolder {
+  readonly name: string;
+  readonly index: string;
+  readonly callbacks: boolean;
+  readonly timeoutMs: number | undefined;
+}
+
+interface Config {
+  readonly callbacks?: boolean;
+  readonly timeoutMs?: number;
+}
+
+// Any other key is the service's own.
+const configShape = new Shape({ type: "object", properties: { callbacks: { type: "boolean" }, timeoutMs: TIMEOUT } });
+
+export async function readServiceFolder(dir: string): Promise<ServiceFolder> {
+  const index = findFile(dir, "index", MODULE_EXTENSIONS);
+  if (!index)
+    throw new LoadError(dir, "this is not a service's folder, which has an index.ts, index.js or index.coffee");
+  const { callbacks = /\.coffee$/i.test(index), timeoutMs } = await readConfig(dir);
+  return { name: basename(resolve(dir)), index, callbacks, timeoutMs };
+}
+
+async function readConfig(dir: string): Promise<Config> {
+  const file = findFile(dir, "config", [".json"]);
+  if (!file) return {};
+  const findings = new Findings();
+  const { data } = configShape.check(await loadData(file), findings);
+  const { errors } = findings.result();
+  if (errors.length > 0) throw new DefinitionError(errors, file);
+  return data as Config;
+}
+
+/** The functions that a service exports, by name or as the own properties of its default export. */
+export async function importMethods({ index, callbacks }: ServiceFolder): Promise<Map<string, Method>> {
+  const { default: main, "module.exports": _, ...named } = await importModule(index);
+  const owner: Record<string, unknown> = Object(main);
+  const methods = new Map<string, Method>();
+  for (const exports of [named, owner]) {
+    for (const [name, value] of Object.entries(exports)) {
+      if (typeof value !== "function") continue;
+      const method = value.bind(exports) as Method;
+      methods.set(name, callbacks ? promised(method) : method);
+    }
+  }
+  if (methods.size === 0) throw new LoadError(index, "it exports no function");
+  return methods;
+}

@@ -1,0 +1,45 @@
+import { messageOf } from "../../definition/load/load-error.js";
+import { HttpError, type HttpErrorOptions, isHttpError } from "../../server/http-error.js";
+import { type Packed, pack, unpack } from "./values.js";
+
+interface Request {
+  readonly method: string;
+  readonly args: readonly Packed[];
+}
+
+interface Reply {
+  readonly result?: Packed;
+  readonly refusal?: HttpErrorOptions & { readonly status: number; readonly detail: string };
+  /** Any other error, for the app's log. */
+  readonly failure?: string;
+}
+
+/** One token, whatever the name: a dot, a space or a wildcard would change what a subject means. */
+export const subjectOf = (service: string): string =>
+  `patchboard.${encodeURIComponent(service).replaceAll(".", "%2E").replaceAll("*", "%2A")}`;
+
+const encode = (message: Request | Reply): Buffer => Buffer.from(JSON.stringify(message));
+
+export const writeRequest = (method: string, args: readonly unknown[]): Buffer =>
+  encode({ method, args: args.map(pack) });
+
+export function readRequest(text: string): { method: string; args: unknown[] } {
+  const { method, args } = JSON.parse(text) as Request;
+  return { method, args: args.map(unpack) };
+}
+
+export const writeResult = (result: unknown): Buffer => encode({ result: pack(result) });
+
+export function writeError(error: unknown): Buffer {
+  if (!isHttpError(error)) return encode({ failure: (error instanceof Error && error.stack) || messageOf(error) });
+  const { status, detail, code, errors, headers, extensions } = error;
+  return encode({ refusal: { status, detail, code, errors, headers, extensions } });
+}
+
+/** Gives the result, or throws what the method threw. */
+export function readReply(text: string, service: string): unknown {
+  const { result, refusal, failure } = JSON.parse(text) as Reply;
+  if (result) return unpack(result);
+  if (refusal) throw new HttpError(refusal.status, refusal.detail, refusal);
+  throw new Error(`The service "${service}" failed: ${failure}`);
+}

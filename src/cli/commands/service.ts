@@ -1,0 +1,14 @@
+import type { Command } from "commander";
+import { runUntilSignal } from "../run-server.js";
+
+export function register(program: Command): void {
+  program
+    .command("service")
+    .description("run one service of an app over the NATS server at NATS_URL; SIGTERM drains it")
+    .argument("<dir>", "the service's folder, such as services/hello")
+    .action(async (dir: string) => {
+      const { serveService } = await import("../../apps/services/serve.js");
+      const service = await serveService(dir);
+      await runUntilSignal(service, `The service ${service.name} is ready: ${service.methods.join(", ")}`);
+    });
+}
