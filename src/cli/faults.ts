@@ -1,0 +1,4 @@
+import type { Fault } from "../definition/checks/fault.js";
+
+export const faultLines = (level: "error" | "warning", faults: readonly Fault[]): string[] =>
+  faults.map(({ pointer, message }) => `${level}: ${pointer}: ${message}`);
