@@ -1,0 +1,61 @@
+import { sample } from "../../behaviors/mock/sample.js";
+import type { BodyKind } from "../../definition/media-type.js";
+import type { Schemas } from "../../definition/schemas.js";
+import { formatQuery, formatValue } from "../../definition/url.js";
+import type { SchemaNode } from "../../validator/node.js";
+import { conjuncts, declaredProperties, inherited } from "../../validator/outline.js";
+import type { Body } from "./reference.js";
+import type { Direction } from "./shapes.js";
+
+export type Sampler = (node: SchemaNode, direction: Direction) => unknown;
+
+const WITHOUT_SCHEMA: Partial<Record<BodyKind, unknown>> = { json: {}, lines: {}, text: "Some text" };
+
+/** Many actions share a schema, and a sample costs a search. */
+export function samplerFor(schemas: Schemas): Sampler {
+  const made = { request: new Map<SchemaNode, unknown>(), response: new Map<SchemaNode, unknown>() };
+  return (node, direction) => {
+    if (!made[direction].has(node)) made[direction].set(node, sample(schemas, node, { direction }));
+    return made[direction].get(node);
+  };
+}
+
+/** The example of a parameter, as the text of each of its values. */
+export function inputExample(value: unknown): string[] {
+  return [value ?? []].flat().map(formatValue);
+}
+
+export function bodyExample(
+  kind: BodyKind,
+  node: SchemaNode | undefined,
+  direction: Direction,
+  sample: Sampler,
+): Pick<Body, "example" | "files"> {
+  const files = kind === "multipart" && node ? fileProperties(node) : [];
+  const value = node ? sample(node, direction) : direction === "request" ? WITHOUT_SCHEMA[kind] : undefined;
+  return { example: value === undefined ? undefined : write(kind, value, files), files };
+}
+
+function write(kind: BodyKind, value: unknown, files: string[]): string | undefined {
+  switch (kind) {
+    case "json":
+      return JSON.stringify(value, null, 2);
+    case "lines":
+      return `${JSON.stringify(value)}\n`;
+    case "events":
+      return `data: ${JSON.stringify(value)}\n\n`;
+    case "form":
+    case "multipart":
+      return formatQuery(Object.entries(value ?? {}).filter(([name]) => !files.includes(name))).slice(1);
+    case "text":
+      return typeof value === "string" ? value : undefined;
+    case "bytes":
+      return undefined;
+  }
+}
+
+function fileProperties(node: SchemaNode): string[] {
+  const isFile = (nodes: SchemaNode[]): boolean =>
+    inherited("format", inherited("items", ...nodes) ?? node, ...nodes) === "binary";
+  return [...declaredProperties(conjuncts(node))].filter(([, nodes]) => isFile(nodes)).map(([name]) => name);
+}

@@ -1,0 +1,100 @@
+import { curlOf, discoveryCurl } from "./content/curl.js";
+import {
+  type Body,
+  type Field,
+  type Label,
+  type Location,
+  type Message,
+  type Operation,
+  OTHER_FORMS,
+  PLACES,
+  type Reference,
+  type SchemaEntry,
+  type Shape,
+} from "./content/reference.js";
+import { code, fenced, inline, paragraphs } from "./markdown-text.js";
+
+/** Blocks of Markdown; what is empty is left out. */
+type Blocks = string | false | undefined | readonly Blocks[];
+
+export function writeMarkdown(
+  { title, version, description, sections, schemas }: Reference,
+  location: Location,
+): string {
+  const blocks = [
+    `# ${inline(title)}`,
+    version && `Version ${inline(version)}`,
+    paragraphs(description),
+    `Base URL: ${code(location.url)}`,
+    OTHER_FORMS.map(([name, type]) => `- ${name}: ${code(discoveryCurl(location.root, type))}`).join("\n"),
+    sections.map((section) => [
+      `## ${inline(section.name)}`,
+      paragraphs(section.description),
+      section.operations.map((each) => operation(section.name, each, location.url)),
+    ]),
+    schemas.length > 0 && ["## Schemas", schemas.map(schema)],
+  ];
+  return `${join(blocks)}\n`;
+}
+
+function join(blocks: Blocks): string {
+  if (typeof blocks === "string") return blocks;
+  return blocks ? blocks.map(join).filter(Boolean).join("\n\n") : "";
+}
+
+function operation(mapping: string, action: Operation, base: string): Blocks {
+  const { name, title, method, path, facts, request, response, errors } = action;
+  return [
+    `### ${inline(`${mapping}.${name}${title && `: ${title}`}`)}`,
+    code(`${method} ${path}`),
+    paragraphs(action.description),
+    facts.map(([term, text]) => `- ${term}: ${inline(text)}`).join("\n"),
+    PLACES.map(([place, heading]) => {
+      const inputs = action.inputs.filter((input) => input.place === place);
+      return inputs.length > 0 && [`#### ${heading}`, fieldList(inputs)];
+    }),
+    request.bodies.length > 0 && ["#### Request body", message(request)],
+    `#### Response: ${action.status}`,
+    message(response),
+    errors.length > 0 && "#### Errors",
+    errors.map(([status, text]) => `- ${inline(status)}${text && `: ${inline(text)}`}`).join("\n"),
+    "#### Example request",
+    fenced("sh", curlOf(action, base)),
+  ];
+}
+
+function message({ description, bodies }: Message): Blocks {
+  const body = ({ type, kind, shape, example }: Body, index: number): Blocks => {
+    const lead = kind === "events" || kind === "lines" ? ", each item" : "";
+    return [
+      `${code(type)}${index === 0 && bodies.length > 1 ? " (default)" : ""}${shape ? `${lead}: ${summary(shape)}` : ""}`,
+      shape && fieldList(shape.fields),
+      example && fenced(kind === "json" ? "json" : "text", example),
+    ];
+  };
+  return [paragraphs(description), bodies.map(body)];
+}
+
+function schema({ name, mediaType, shape }: SchemaEntry): Blocks {
+  return [
+    `### ${inline(name)}`,
+    `${mediaType ? `${code(mediaType)}: ` : ""}${summary(shape)}`,
+    fieldList(shape.fields),
+  ];
+}
+
+function fieldList(fields: readonly Field[], indent = ""): string {
+  const lines = fields.flatMap((field) => [
+    `${indent}- ${field.isRule ? inline(field.name) : code(field.name)}: ${summary(field, field.flags)}`.trimEnd(),
+    ...(field.fields.length > 0 ? [fieldList(field.fields, `${indent}  `)] : []),
+  ]);
+  return lines.join("\n");
+}
+
+function summary({ label, notes, description }: Shape, flags: readonly string[] = []): string {
+  const facts = [words(label), ...flags, ...notes.map(inline)].filter(Boolean).join("; ");
+  return [facts, inline(description)].filter(Boolean).join(". ");
+}
+
+const words = (label: Label): string =>
+  label.map((part) => (typeof part === "string" ? part : code(part.name))).join("");
