@@ -1,0 +1,35 @@
+import type { Command } from "commander";
+import type { Source } from "../../definition/diff/paths.js";
+import { messageOf } from "../../definition/load/load-error.js";
+import { UsageError } from "../exit.js";
+import { isUrl } from "../fetch-text.js";
+import { readDefinition } from "../read.js";
+import { writeJson, writeOutput } from "../write.js";
+
+export function register(program: Command): void {
+  program
+    .command("diff")
+    .description("list what changed between two definitions, and fail if it breaks existing callers")
+    .argument("<old>", "a definition's file, or a running server's URL")
+    .argument("<new>", "the same, for the definition that is to replace it")
+    .option("--json", "print the changes as JSON")
+    .option("--strict", "also fail where it cannot tell")
+    .action(async (before: string, after: string, options: { json?: true; strict?: true }) => {
+      const { diffApis } = await import("../../definition/diff/index.js");
+      const { reportChanges } = await import("../../definition/diff/report.js");
+      const changes = diffApis(await readSource(before), await readSource(after));
+      const breaking = changes.some(({ impact }) => impact === "breaking");
+      await (options.json ? writeJson({ breaking, changes }) : writeOutput(reportChanges(changes)));
+      if (breaking || (options.strict && changes.some(({ impact }) => impact === "unknown"))) process.exitCode = 1;
+    });
+}
+
+async function readSource(source: string): Promise<Source> {
+  const { resolveModel } = await import("../../definition/resolve.js");
+  try {
+    return { model: resolveModel(await readDefinition(source)), url: isUrl(source) ? source : undefined };
+  } catch (cause) {
+    // As with diff(1), exit code 1 means only that the comparison found something.
+    throw new UsageError(messageOf(cause), { cause });
+  }
+}
