@@ -11,6 +11,8 @@ export async function send(request: Outgoing, signal: AbortSignal): Promise<Repl
   return undici.send(request, signal);
 }
 
+export const concat = (chunks: readonly Uint8Array[]): Uint8Array => Buffer.concat(chunks);
+
 export function toStream(chunks: Chunks, cancel: () => void): ByteStream {
   const iterator = chunks[Symbol.asyncIterator]();
   // Readable.from would put off a destroy until the next chunk, which may never come.

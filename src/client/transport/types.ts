@@ -25,3 +25,7 @@ export interface Reply {
 
 export const isChunks = (value: unknown): value is Chunks =>
   typeof value === "object" && value !== null && Symbol.asyncIterator in value;
+
+/** Whether a header may go to another origin. Any other could be a credential. */
+export const isHarmless = (name: string): boolean =>
+  /^(accept(-.+)?|content-.+|if-.+|range|last-event-id|user-agent)$/.test(name);

@@ -34,9 +34,20 @@ export async function send({ method, url, headers, body }: Outgoing, signal: Abo
     headers: received,
     url,
     response,
-    chunks: response.body,
+    chunks: read(response.body),
     decompress: coding ? (chunks) => decompress(chunks, coding) : undefined,
   };
+}
+
+/** Iterating a stream that has failed skips what it still holds, such as the last events before a break. */
+async function* read(body: Readable): Chunks {
+  try {
+    yield* body;
+  } catch (error) {
+    const rest: Buffer | null = body.read();
+    if (rest) yield rest;
+    throw error;
+  }
 }
 
 async function* decompress(chunks: Chunks, header: string): Chunks {

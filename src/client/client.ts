@@ -1,0 +1,107 @@
+import { resolveModel } from "../definition/resolve.js";
+import type { ApiDefinition } from "../definition/types.js";
+import type { BatchOptions, BatchRequest, BatchResult, Waiting } from "./batch.js";
+import { checkShape, fetchDefinition, rootOf } from "./discovery.js";
+import { httpUrl } from "./http/headers.js";
+import type { Callback, ClientOptions, DiscoverOptions } from "./options.js";
+import { deliver, takeCallback } from "./resources/actions.js";
+import { AssembledApi } from "./resources/api.js";
+import { Session } from "./session.js";
+import { pageOrigin } from "./transport/web.js";
+import type { ClientResources } from "./typing/index.js";
+
+type Settled<Calls> = { -readonly [K in keyof Calls]: PromiseSettledResult<Awaited<Calls[K]>> };
+
+/** Calls an API through the mappings and actions of its definition. */
+export class Client<const Api extends ApiDefinition = ApiDefinition> {
+  readonly api: Api;
+  /** The API's root, with no slash at its end. */
+  readonly url: string;
+  readonly resources: ClientResources<Api>;
+  readonly #assembled: AssembledApi;
+
+  /** Asks a server for its definition. */
+  static discover<Api extends ApiDefinition = ApiDefinition>(
+    url: string | URL,
+    options?: DiscoverOptions,
+  ): Promise<Client<Api>>;
+  static discover<Api extends ApiDefinition = ApiDefinition>(url: string | URL, callback: Callback<Client<Api>>): void;
+  static discover<Api extends ApiDefinition = ApiDefinition>(
+    url: string | URL,
+    options: DiscoverOptions | undefined,
+    callback: Callback<Client<Api>>,
+  ): void;
+  static discover(url: string | URL, ...rest: unknown[]): unknown {
+    const callback = takeCallback(rest);
+    const options: DiscoverOptions = rest[0] ?? {};
+    const discover = async (): Promise<Client> => {
+      const api = await fetchDefinition(apiUrl(url), options);
+      return new Client(api, { ...options, url, patterns: options.patterns ?? false });
+    };
+    return deliver(discover(), callback);
+  }
+
+  constructor(api: Api, options: ClientOptions = {}) {
+    const model = resolveModel(checkShape(api, "A client needs a definition"));
+    const [first] = model.mappings.values();
+    // A definition that is given and not discovered may say itself where it is served.
+    const url = apiUrl(options.url ?? first?.origin ?? (options.fetch ? (pageOrigin() ?? "http://localhost") : "/"));
+    this.api = api;
+    this.url = rootOf(url, model);
+    this.#assembled = new AssembledApi(model, this.url, new Session(url.origin, options));
+    this.resources = this.#assembled.resources as ClientResources<Api>;
+  }
+
+  /** Sends the calls that `build` makes as one request, and tells how each ended, as `Promise.allSettled` does. */
+  batch<const Calls extends readonly unknown[]>(
+    build: (resources: ClientResources<Api>) => Calls,
+    options?: BatchOptions,
+  ): Promise<Settled<Calls>>;
+  /** Sends requests as they are written on the wire. */
+  batch(requests: readonly BatchRequest[], options?: BatchOptions): Promise<BatchResult[]>;
+  async batch(
+    given: readonly BatchRequest[] | ((resources: ClientResources<Api>) => readonly unknown[]),
+    options: BatchOptions = {},
+  ): Promise<unknown> {
+    const api = this.#assembled;
+    if (api.divert) throw new TypeError("A batch cannot contain a batch");
+    if (typeof given !== "function") {
+      if (!given.every((item) => typeof item?.url === "string")) throw new TypeError(BATCH_USAGE);
+      return (await import("./batch.js")).sendItems(api, given, options);
+    }
+    const waiting: Waiting[] = [];
+    let calls: readonly unknown[];
+    api.divert = (request) =>
+      new Promise((resolve, reject) => {
+        waiting.push({ request, resolve, reject });
+        request.catch(() => {});
+      });
+    try {
+      calls = given(this.resources);
+    } finally {
+      api.divert = undefined;
+    }
+    if (!Array.isArray(calls)) throw new TypeError(BATCH_USAGE);
+    const settled = Promise.allSettled(calls);
+    try {
+      await (await import("./batch.js")).sendCalls(api, waiting, options);
+    } catch (error) {
+      for (const call of waiting) call.reject(error);
+      throw error;
+    }
+    return settled;
+  }
+
+  clearCache(): void {
+    this.#assembled.session.cache?.clear();
+  }
+}
+
+const BATCH_USAGE = "batch takes a list of { method, url }, or a function, not async, that returns a list of calls";
+
+function apiUrl(given: string | URL): URL {
+  const url = httpUrl(`${given}`, (globalThis as { location?: URL }).location?.href);
+  if (!url) throw new TypeError('A client needs the `url` of its API, such as "http://localhost:1979"');
+  if (url.username || url.password) throw new TypeError("Give credentials as `authorization`, not in the `url`");
+  return url;
+}

@@ -1,0 +1,71 @@
+import { type MediaType, parseMediaType } from "../../definition/media-type.js";
+import { formatValue, type UrlValues } from "../../definition/url.js";
+import type { ByteRange } from "../options.js";
+import { type HeaderMap, isHarmless } from "../transport/types.js";
+
+const types = new Map<string, MediaType | undefined>();
+
+export function mediaType(text = ""): MediaType | undefined {
+  if (!types.has(text)) {
+    if (types.size >= 256) types.clear();
+    types.set(text, parseMediaType(text));
+  }
+  return types.get(text);
+}
+
+/** Lower-case names and text values. Of two with one name the later wins, and `undefined` is left out. */
+export function mergeHeaders(...sets: (UrlValues | undefined)[]): HeaderMap {
+  const headers: HeaderMap = {};
+  for (const set of sets) {
+    for (const [name, value] of Object.entries(set ?? {})) {
+      if (value === undefined || value === null) continue;
+      const text = Array.isArray(value) ? value.map(formatValue).join(", ") : formatValue(value);
+      // The value is not quoted, because it may be a secret.
+      if (/[^\t -~\x80-\xff]/.test(text))
+        throw new TypeError(`The header "${name}" has a character that none may have`);
+      headers[name.toLowerCase()] = text;
+    }
+  }
+  return headers;
+}
+
+/** A header holds bytes. The id of an event goes back as the UTF-8 that it came as. */
+export const asUtf8 = (text: string): string => String.fromCharCode(...new TextEncoder().encode(text));
+
+export const keepHeaders = (headers: HeaderMap, keeps: (name: string) => boolean): HeaderMap =>
+  Object.fromEntries(Object.entries(headers).filter(([name]) => keeps(name)));
+
+export const withoutCredentials = (headers: HeaderMap): HeaderMap => keepHeaders(headers, isHarmless);
+
+/** Undefined unless it is an HTTP URL. */
+export function httpUrl(text: unknown, base?: URL | string): URL | undefined {
+  if (typeof text !== "string") return undefined;
+  try {
+    const url = new URL(text, base);
+    return url.protocol === "http:" || url.protocol === "https:" ? url : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function parseContentRange(header = ""): ByteRange | undefined {
+  const [, start, end, size] = /^bytes (\d+)-(\d+)\/(\d+)?/i.exec(header) ?? [];
+  return start && end ? { start: +start, end: +end, size: size ? +size : undefined } : undefined;
+}
+
+/** The target of `rel="next"`. A comma or a semicolon may stand inside a target or a quoted value. */
+export function nextLink(header = ""): string | undefined {
+  let target: string | undefined;
+  const tokens = /<([^<>]*)>|;\s*([^\s=;,]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;,]*))/g;
+  for (const [, link, name, quoted, bare] of header.matchAll(tokens)) {
+    target = link ?? target;
+    if (name?.toLowerCase() === "rel" && /(^|\s)next(\s|$)/i.test(quoted ?? bare ?? "")) return target;
+  }
+  return undefined;
+}
+
+/** Seconds or a date, as milliseconds from now. */
+export function parseRetryAfter(header = ""): number | undefined {
+  const ms = /^[\d.]+$/.test(header) ? +header * 1000 : Date.parse(header) - Date.now();
+  return Number.isNaN(ms) ? undefined : Math.max(ms, 0);
+}

@@ -1,0 +1,34 @@
+import type { CallOptions, ClientOptions } from "../options.js";
+import type { Chunks, HeaderMap, Outgoing } from "../transport/types.js";
+
+/** A call's options over its client's, over the defaults. */
+export type Effective = CallOptions &
+  Pick<ClientOptions, "fetch"> & { timeoutMs: number; retries: number; maxBytes: number };
+
+export interface ApiRequest extends Outgoing {
+  readonly options: Effective;
+  /** The status that its action declares. A redirect with that status is the answer, and is not followed. */
+  readonly success?: number;
+}
+
+export interface Body {
+  /** All of it, decompressed. */
+  bytes(): Promise<Uint8Array>;
+  /** `raw` is still compressed; `live` may be silent for as long as it likes. */
+  chunks(view: "raw" | "decoded" | "live"): Chunks;
+  cancel(): void;
+}
+
+export interface Answer {
+  readonly status: number;
+  readonly headers: HeaderMap;
+  readonly url: URL;
+  readonly body: Body;
+  /** The body, where it was read before the call ended. */
+  readonly bytes?: Uint8Array | undefined;
+  readonly response?: unknown;
+  readonly cached?: boolean;
+}
+
+/** For messages. A query may hold secrets, so it is left out. */
+export const describe = ({ method, url }: Outgoing): string => `${method} ${url.origin}${url.pathname}`;

@@ -1,0 +1,5 @@
+export type { BatchOptions, BatchRequest, BatchResult } from "./batch.js";
+export { Client } from "./client.js";
+export type { CallOptions, ClientOptions, DiscoverOptions, FileUpload, Upload } from "./options.js";
+export { ResponseError } from "./response/error.js";
+export type { Call, ClientResponse, ReceivedEvent, StreamResponse } from "./response-types.js";

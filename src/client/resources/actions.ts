@@ -1,0 +1,57 @@
+import type { Action, Resource } from "../../definition/model.js";
+import type { Callback, CallOptions } from "../options.js";
+
+export type Perform = (action: Action, address: () => URL, body: unknown, options: CallOptions) => Promise<object>;
+
+/** Assigning would reach the prototype for `__proto__`, and fail for a function's `name`. */
+export function define(target: object, name: string, value: unknown, enumerable: boolean): void {
+  Object.defineProperty(target, name, { value, enumerable, configurable: true, writable: true });
+}
+
+/** JavaScript calls these by itself, in `await` and `JSON.stringify`, which must never send a request. */
+export const isCalledUnasked = (name: string): boolean => name === "then" || name === "toJSON";
+
+/**
+ * Gives an object a resource's actions, each as `$name` if its name is taken. On data they are not enumerable, so
+ * that it can be compared, copied and sent back as it came.
+ */
+export function defineActions(
+  target: object,
+  { actions }: Resource,
+  address: () => URL,
+  perform: Perform,
+  { isTaken, isData }: { isTaken?: (name: string) => boolean; isData?: boolean } = {},
+): void {
+  for (const [written, action] of actions) {
+    let name = written;
+    while (isCalledUnasked(name) || isTaken?.(name) || (name !== written && actions.has(name))) name = `$${name}`;
+    const call = (...args: unknown[]): unknown => {
+      const callback = takeCallback(args);
+      const body = action.requestTypes.length > 0 ? args.shift() : undefined;
+      return deliver(iterable(perform(action, address, body, args[0] ?? {})), callback);
+    };
+    define(target, name, call, !isData);
+  }
+}
+
+/** So that `for await` works on a call as it does on its response. */
+function iterable(call: Promise<object>): Promise<object> {
+  (call as Promise<object> & AsyncIterable<unknown>)[Symbol.asyncIterator] = iterate;
+  return call;
+}
+
+async function* iterate(this: Promise<AsyncIterable<unknown>>): AsyncGenerator<unknown> {
+  yield* await this;
+}
+
+export const takeCallback = (args: unknown[]): Callback<never> | undefined =>
+  typeof args.at(-1) === "function" ? (args.pop() as Callback<never>) : undefined;
+
+export function deliver<T>(promise: Promise<T>, callback: Callback<never> | undefined): Promise<T> | undefined {
+  if (!callback) return promise;
+  promise.then(
+    (result) => callback(null, result as never),
+    (error) => callback(error, undefined as never),
+  );
+  return undefined;
+}

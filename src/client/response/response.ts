@@ -1,0 +1,162 @@
+import { type ByteStream, toStream } from "#transport";
+import { storedBody } from "../http/body.js";
+import { asUtf8, httpUrl, mediaType, nextLink, parseContentRange } from "../http/headers.js";
+import { isJson } from "../http/send.js";
+import { type Answer, type ApiRequest, describe } from "../http/types.js";
+import type { ByteRange } from "../options.js";
+import type { ReceivedEvent } from "../response-types.js";
+import type { HeaderMap } from "../transport/types.js";
+import { decodeText, parseBody, parserFor } from "./parse.js";
+
+/** What a response needs from the call that it answers. */
+export interface Caller {
+  /** Sends another request, and throws if it is refused. */
+  send(request: ApiRequest): Promise<Answer>;
+  /** Gives the resources in the data their actions. */
+  adopt?(data: unknown, answer: Answer): void;
+}
+
+/** The one class behind `ClientResponse` and `StreamResponse`. */
+export class ResponseContext {
+  readonly status: number;
+  readonly headers: HeaderMap;
+  readonly url: string;
+  readonly location: string | undefined;
+  readonly cached: boolean;
+  #answer: Answer;
+  readonly #request: ApiRequest;
+  readonly #caller: Caller;
+  readonly #json: unknown;
+  #isAdopted = false;
+  #isCancelled = false;
+  #data: Promise<unknown> | undefined;
+  #body: Promise<string> | undefined;
+  #stream: ByteStream | undefined;
+  #raw: ByteStream | undefined;
+
+  constructor(answer: Answer, request: ApiRequest, caller: Caller) {
+    const { status, headers, url, bytes } = answer;
+    this.status = status;
+    this.headers = headers;
+    this.url = url.href;
+    this.location = httpUrl(headers.location, url)?.href ?? headers.location;
+    this.cached = answer.cached === true;
+    this.#answer = answer;
+    this.#request = request;
+    this.#caller = caller;
+    if (bytes && status < 400 && isJson(answer)) this.#json = parseBody(bytes, answer, request.options);
+  }
+
+  get response(): unknown {
+    return this.#answer.response;
+  }
+
+  get etag(): string | undefined {
+    return this.headers.etag;
+  }
+
+  get range(): ByteRange | undefined {
+    return parseContentRange(this.headers["content-range"]);
+  }
+
+  get resource(): unknown {
+    return this.#json === undefined ? undefined : this.#adopted(this.#json);
+  }
+
+  get data(): Promise<unknown> {
+    this.#data ??= this.#parse();
+    return this.#data;
+  }
+
+  get body(): Promise<string> {
+    this.#body ??= this.#answer.body.bytes().then((bytes) => decodeText(bytes, this.headers));
+    return this.#body;
+  }
+
+  get stream(): ByteStream {
+    this.#stream ??= toStream(this.#answer.body.chunks("decoded"), () => this.cancel());
+    return this.#stream;
+  }
+
+  get raw(): ByteStream {
+    this.#raw ??= toStream(this.#answer.body.chunks("raw"), () => this.cancel());
+    return this.#raw;
+  }
+
+  cancel(): void {
+    this.#isCancelled = true;
+    this.#answer.body.cancel();
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<unknown> {
+    return this.#isStream ? this.items() : this.#pages();
+  }
+
+  async nextPage(): Promise<ResponseContext | undefined> {
+    const url = httpUrl(nextLink(this.headers.link), this.url);
+    if (!url) return undefined;
+    const request = { ...this.#request, method: "GET", url, body: undefined };
+    return new ResponseContext(await this.#caller.send(request), request, this.#caller);
+  }
+
+  async *items(): AsyncGenerator<unknown> {
+    if (this.#isStream) {
+      for await (const { data } of this.events()) yield data;
+      return;
+    }
+    for await (const page of this.#pages()) {
+      const data = await page.data;
+      if (!Array.isArray(data)) throw new TypeError(`${describe(this.#request)} gave no list, so it has no items`);
+      yield* data;
+    }
+  }
+
+  async *events(): AsyncGenerator<ReceivedEvent> {
+    const request = this.#request;
+    if (!this.#isStream) throw new TypeError(`${describe(request)} gave no stream of events`);
+    const { readEvents } = await import("./items.js");
+    const reconnect = async (id: string | undefined): Promise<Answer> => {
+      const headers = id ? { ...request.headers, "last-event-id": asUtf8(id) } : request.headers;
+      if (!this.#isCancelled) this.#answer = await this.#caller.send({ ...request, headers });
+      if (this.#isCancelled) this.cancel();
+      return this.#answer;
+    };
+    try {
+      yield* readEvents(this.#answer, request, request.method === "GET" ? reconnect : undefined);
+    } catch (error) {
+      if (!this.#isCancelled) throw error;
+    }
+  }
+
+  get #isStream(): boolean {
+    const kind = mediaType(this.headers["content-type"] ?? this.#request.headers.accept)?.kind;
+    return kind === "events" || kind === "lines";
+  }
+
+  async *#pages(): AsyncGenerator<ResponseContext> {
+    const seen = new Set<string>();
+    for (let page: ResponseContext | undefined = this; page; page = await page.nextPage()) {
+      if (seen.has(page.url)) throw new Error(`The pages of ${describe(this.#request)} lead in a circle`);
+      seen.add(page.url);
+      yield page;
+    }
+  }
+
+  async #parse(): Promise<unknown> {
+    if (this.#json !== undefined) return this.resource;
+    const answer = this.#answer;
+    const bytes = await answer.body.bytes();
+    const { options } = this.#request;
+    if (!this.#isStream || parserFor(answer, options)) return this.#adopted(parseBody(bytes, answer, options));
+    const { readEvents } = await import("./items.js");
+    const items: unknown[] = [];
+    for await (const { data } of readEvents({ ...answer, body: storedBody(bytes) }, this.#request)) items.push(data);
+    return items;
+  }
+
+  #adopted(data: unknown): unknown {
+    if (!this.#isAdopted && isJson(this.#answer)) this.#caller.adopt?.(data, this.#answer);
+    this.#isAdopted = true;
+    return data;
+  }
+}
