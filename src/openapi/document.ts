@@ -21,8 +21,8 @@ export const OTHER_METHODS = "x-oai-additionalOperations";
 /** Holds, on an operation, what OpenAPI has no field for, so that an import can restore it. */
 export const OWN_EXTENSION = "x-patchboard";
 
-export const isMembers = (value: unknown): value is Members =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
+/** Holds, by path, the other files of a document that has several. */
+export const OTHER_FILES = "x-files";
 
 export const extensionsOf = (written: object): Members =>
   Object.fromEntries(Object.entries(written).filter(([key]) => key.startsWith("x-")));

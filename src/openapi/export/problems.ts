@@ -3,11 +3,12 @@ import type { Components } from "./components.js";
 import { paragraphs, type Route, type Routes } from "./route.js";
 
 export const PROBLEM_TYPE = "application/problem+json";
+export const PROBLEM_DESCRIPTION = "A refusal by a Patchboard server, as RFC 9457 describes it.";
 
 const text = (description: string): Members => ({ type: "string", description });
 
 const problemSchema = (): Members => ({
-  description: "A refusal, as RFC 9457 describes it.",
+  description: PROBLEM_DESCRIPTION,
   type: "object",
   required: ["type", "title", "status", "detail", "code"],
   properties: {

@@ -1,6 +1,7 @@
+import { isObject } from "../../validator/json.js";
 import type { JsonSchema, Keywords, SchemaNode } from "../../validator/node.js";
 import { possibleTypes } from "../../validator/outline.js";
-import { defined, isMembers, type Members, unlessEmpty } from "../document.js";
+import { defined, type Members, unlessEmpty } from "../document.js";
 import { enter, type Reading } from "./reading.js";
 
 type Refer = (target: SchemaNode, reading: Reading) => string;
@@ -17,8 +18,8 @@ const ANNOTATIONS = new Map<string, (value: unknown) => boolean>([
   ["contentEncoding", isText],
   ["deprecated", (value) => typeof value === "boolean"],
   ["examples", Array.isArray],
-  ["xml", isMembers],
-  ["externalDocs", isMembers],
+  ["xml", isObject],
+  ["externalDocs", isObject],
 ]);
 
 const SAME_SPELLING = [

@@ -1,0 +1,93 @@
+import { pointerKeys } from "../../definition/pointer.js";
+import { isObject } from "../../validator/json.js";
+import type { JsonSchema } from "../../validator/node.js";
+import type { Members } from "../document.js";
+import { PROBLEM_DESCRIPTION } from "../export/problems.js";
+import { componentName, Names } from "../names.js";
+import { type Conversion, convert } from "./convert.js";
+import { type Found, field } from "./found.js";
+import { breakLoops, REFERENCE_PREFIX } from "./loops.js";
+import type { Source } from "./source.js";
+
+/** A schema that is nested deeper is given a name, so that no depth of input overflows the stack. */
+const MAX_NESTING = 64;
+
+/** The named schemas of the definition: the document's own, and whatever else its references lead to. */
+export class Definitions implements Conversion {
+  readonly #names = new Names();
+  /** By value and not by pointer, so that a document whose references were replaced by their targets reads alike. */
+  readonly #named = new Map<unknown, string>();
+  readonly #places = new Map<string, Found>();
+  readonly #open = new Set<unknown>();
+
+  constructor(
+    readonly source: Source,
+    readonly refHidesSiblings: boolean,
+    declared: readonly [string, Found][],
+  ) {
+    // Names that need no change are claimed first, so that none is displaced by one that does.
+    const isPlain = ([name]: [string, Found]): boolean => componentName(name) === name;
+    for (const [name, found] of [...declared.filter(isPlain), ...declared.filter((entry) => !isPlain(entry))]) {
+      if (field(found, "description") !== PROBLEM_DESCRIPTION) this.#name(found, name);
+    }
+  }
+
+  readonly subschema = (found: Found): JsonSchema => {
+    const { value } = found;
+    if (!isObject(value)) return this.#convert(found);
+    const needsName = this.#named.has(value) || this.#open.has(value) || this.#open.size >= MAX_NESTING;
+    return needsName ? { $ref: this.refer(found) } : this.#convert(found);
+  };
+
+  /** The same, as an object that keywords can be added to. */
+  objectSchema(found: Found): Members {
+    const schema = this.subschema(found);
+    return typeof schema === "object" ? schema : schema ? {} : { not: {} };
+  }
+
+  refer(target: Found): string {
+    const key = isObject(target.value) ? target.value : target.pointer;
+    return REFERENCE_PREFIX + (this.#named.get(key) ?? this.#name(target, nameAt(target.pointer)));
+  }
+
+  /** Converts every named schema. One may name others, which the loop then reaches. */
+  write(): Map<string, JsonSchema> {
+    const schemas = new Map<string, JsonSchema>();
+    for (const [name, found] of this.#places) schemas.set(name, this.#convert(found));
+    breakLoops(schemas, this.#names, (name, message) =>
+      this.source.lose(this.#places.get(name) ?? this.source.root, message),
+    );
+    return schemas;
+  }
+
+  #name(found: Found, wanted: string): string {
+    const name = this.#names.claim(componentName(wanted));
+    const key = isObject(found.value) ? found.value : found.pointer;
+    if (!this.#named.has(key)) this.#named.set(key, name);
+    this.#places.set(name, found);
+    return name;
+  }
+
+  #convert(found: Found): JsonSchema {
+    const { value } = found;
+    if (typeof value === "boolean") return value;
+    if (value === undefined || value === null) return {};
+    if (!isObject(value)) return this.source.expected(found, "a schema") ?? {};
+    this.#open.add(value);
+    const schema = convert(found, this);
+    this.#open.delete(value);
+    return schema;
+  }
+}
+
+/** `#/components/schemas/Pet/properties/owner` gives `Pet_owner`. */
+function nameAt(pointer: string): string {
+  const filler = /^(components|schemas?|properties|definitions|\$defs|paths|responses|content|x-files)$|^\w+\//;
+  const keys = pointerKeys(pointer).map((key) =>
+    /\.(json|ya?ml)$/.test(key) ? key.replace(/^.*\/|\.\w+$/g, "") : key,
+  );
+  return keys
+    .filter((key) => !filler.test(key))
+    .slice(-3)
+    .join("_");
+}
