@@ -1,0 +1,74 @@
+import { realpath } from "node:fs/promises";
+import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { loadData } from "../definition/load/data.js";
+import { LoadError, messageOf } from "../definition/load/load-error.js";
+import { pointerKeys, pointerTo } from "../definition/pointer.js";
+import type { ApiDefinition } from "../definition/types.js";
+import { OTHER_FILES } from "../openapi/document.js";
+import { fromOpenAPI } from "../openapi/import/index.js";
+import { decoded } from "../openapi/import/references.js";
+import type { Loss } from "../openapi/import/source.js";
+import { isObject } from "../validator/json.js";
+import { isUrl } from "./fetch-text.js";
+
+type Holder = { $ref: string };
+
+const FILE_REFERENCE = /^([^#:]+\.(?:json|ya?ml))?(?:#(.*))?$/is;
+
+/** Imports the document that was read from `source`, with the files that it refers to. */
+export async function importDocument(
+  document: unknown,
+  source: string,
+): Promise<{ api: ApiDefinition; losses: Loss[] }> {
+  const losses: Loss[] = [];
+  try {
+    const files = isUrl(source) ? new Map() : await readReferenced(document, source);
+    const whole = files.size > 0 ? { ...(document as object), [OTHER_FILES]: Object.fromEntries(files) } : document;
+    return { api: fromOpenAPI(whole, { onLoss: (loss) => losses.push(inItsFile(loss)) }), losses };
+  } catch (cause) {
+    throw cause instanceof LoadError ? cause : new LoadError(source, messageOf(cause), undefined, { cause });
+  }
+}
+
+/**
+ * Reads the files that references lead to, by their paths from the document, and points the references at them.
+ * A document may be someone else's, so only files under its own folder are read.
+ */
+async function readReferenced(document: unknown, source: string): Promise<Map<string, unknown>> {
+  const main = await realpath(source).catch(() => resolve(source));
+  const folder = dirname(main);
+  const files = new Map<string, unknown>();
+  const queue: [path: string, data: unknown][] = [[main, document]];
+  for (const [path, data] of queue) {
+    for (const holder of holders(data)) {
+      const [whole, file, fragment = ""] = FILE_REFERENCE.exec(holder.$ref) ?? [];
+      if (whole === undefined || (file === undefined && path === main)) continue;
+      const target = file ? await realpath(resolve(dirname(path), decoded(file))).catch(() => undefined) : path;
+      if (target === undefined) continue;
+      const name = relative(folder, target).replaceAll(sep, "/");
+      if (name.startsWith("../") || isAbsolute(name)) continue;
+      if (target !== main && !files.has(name)) {
+        files.set(name, await loadData(target));
+        queue.push([target, files.get(name)]);
+      }
+      holder.$ref = (target === main ? "#" : pointerTo("#", OTHER_FILES, name)) + fragment;
+    }
+  }
+  return files;
+}
+
+function holders(data: unknown): Holder[] {
+  const found: Holder[] = [];
+  const objects = new Set([data]);
+  for (const object of objects) {
+    if (isObject(object) && typeof object.$ref === "string") found.push(object as Holder);
+    for (const member of Object.values(object ?? {})) if (typeof member === "object") objects.add(member);
+  }
+  return found;
+}
+
+/** Writes a pointer into another file as `schemas/pet.yaml#/properties/id`. */
+function inItsFile({ pointer, message }: Loss): Loss {
+  const [first, file, ...keys] = pointerKeys(pointer);
+  return { pointer: first === OTHER_FILES && file ? pointerTo(`${file}#`, ...keys) : pointer, message };
+}
