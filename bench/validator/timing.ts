@@ -1,0 +1,15 @@
+const WARM_UP_MS = 200;
+const MEASURE_MS = 80;
+
+/** The milliseconds of the quickest run after a warm-up, which other work on the machine disturbs least. */
+export function quickest(run: () => unknown): number {
+  for (const end = performance.now() + WARM_UP_MS; performance.now() < end; ) run();
+  let best = Number.POSITIVE_INFINITY;
+  const end = performance.now() + MEASURE_MS;
+  for (let runs = 0; runs < 3 || performance.now() < end; runs++) {
+    const start = performance.now();
+    run();
+    best = Math.min(best, performance.now() - start);
+  }
+  return best;
+}
