@@ -31,7 +31,6 @@ function referenceCheck(letters: string, queryLetters: string, needsScheme: bool
   }
 
   return (text) => {
-    if (ORDINARY.test(text)) return true;
     const [, scheme, authority, path = "", query = "", fragment = ""] = PARTS.exec(text) ?? [];
     if (scheme === undefined ? needsScheme : !SCHEME.test(scheme)) return false;
     if (authority !== undefined && !isAuthority(authority)) return false;
@@ -48,8 +47,11 @@ function lazily(build: () => (text: string) => boolean): (text: string) => boole
   };
 }
 
-export const isUri = lazily(() => referenceCheck("", "", true));
-export const isUriReference = lazily(() => referenceCheck("", "", false));
+const isAnyUri = lazily(() => referenceCheck("", "", true));
+const isAnyUriReference = lazily(() => referenceCheck("", "", false));
+
+export const isUri = (text: string): boolean => ORDINARY.test(text) || isAnyUri(text);
+export const isUriReference = (text: string): boolean => ORDINARY.test(text) || isAnyUriReference(text);
 export const isIri = lazily(() => referenceCheck(INTERNATIONAL, PRIVATE, true));
 export const isIriReference = lazily(() => referenceCheck(INTERNATIONAL, PRIVATE, false));
 

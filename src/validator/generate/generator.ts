@@ -16,8 +16,8 @@ const IS_KIND: readonly (readonly [Kind, Code])[] = [
   ["string", js`typeof v==="string"`],
   ["boolean", js`typeof v==="boolean"`],
   ["number", js`typeof v==="number"`],
-  ["array", js`Array.isArray(v)`],
-  ["object", js`(typeof v==="object"&&v!==null&&!Array.isArray(v))`],
+  ["array", js`isArray(v)`],
+  ["object", js`(typeof v==="object"&&v!==null&&!isArray(v))`],
   ["null", js`v===null`],
 ];
 

@@ -4,18 +4,35 @@ import type { Program } from "./program.js";
 const MOST_COMPARISONS = 8;
 const MOST_CASES = 400;
 
-/** Spelt out in full, because engines know this form and drop it inside a `for…in` over the same object. */
-export const isOwn = (object: Code, key: Code): Code => js`Object.prototype.hasOwnProperty.call(${object},${key})`;
+export const isOwn = (object: Code, key: Code): Code => js`owns.call(${object},${key})`;
 
 /** Whether the object `v` has a property. One that is inherited or undefined is absent. */
 export const has = (name: string): Code => js`(v[${literal(name)}]!==undefined&&${isOwn(js`v`, literal(name))})`;
 
-/** Runs statements for each property of `o` that is present, with its key in `k` and its value in `v`. */
-export const eachProperty = (statements: Code): Code =>
-  js`for(const k in o){if(!${isOwn(js`o`, js`k`)})continue;let v=o[k];if(v===undefined)continue;${statements}}`;
+/** Statements about one property, whose key is in `k` and whose value is in `v`. */
+interface Walk {
+  readonly everyKey?: Code;
+  readonly cases: ReadonlyMap<string, Code>;
+  readonly unknownKey: Code;
+}
+
+/**
+ * Visits each property of `o` that is present. In V8, `o[k]` inside `for…in` is a plain read of a field, until that
+ * loop meets one object with a key like "1"; from then on it is ten times slower for every object. A loop that has
+ * met such a key therefore takes its values from `Object.values`, which lists them in the same order.
+ */
+export function walkProperties(program: Program, { everyKey = js``, cases, unknownKey }: Walk): Code {
+  const knownKey = js`${everyKey}${switchOnKey(program, cases)}`;
+  const metIndex = program.flag(js`${knownKey}${unknownKey}`);
+  const byKey = js`if(!${isOwn(js`o`, js`k`)})continue;v=o[k]`;
+  const read = js`let v;if(values===null){${byKey}}else if(i<values.length)v=values[i++];else break;`;
+  const notice = js`if(isFirst){isFirst=false;if(k!==""&&(k.charCodeAt(0)-48)>>>0<10)${metIndex}=true}`;
+  const start = js`const values=${metIndex}?Object.values(o):null;let i=0,isFirst=true;`;
+  return js`${start}for(const k in o){${read}if(v===undefined)continue;${knownKey}${notice}${unknownKey}}`;
+}
 
 /** Runs the statements for the key `k` and goes on to the next key. An unknown key falls through. */
-export function switchOnKey(program: Program, cases: ReadonlyMap<string, Code>): Code {
+function switchOnKey(program: Program, cases: ReadonlyMap<string, Code>): Code {
   if (cases.size === 0) return js``;
   if (cases.size <= MOST_COMPARISONS) return compareKeys(cases);
   if (cases.size > MOST_CASES) return lookUpKey(program, cases);

@@ -4,9 +4,9 @@ import type { Context, Group } from "./context.js";
 
 export function numbers(context: Context, group: Group): Code {
   const checks: Code[] = [];
-  if (group.some(({ safeInteger }) => safeInteger)) checks.push(js`Number.isSafeInteger(v)`);
-  else if (group.some(({ types }) => types && !types.includes("number"))) checks.push(js`Number.isInteger(v)`);
-  else if (group.some(({ types }) => types)) checks.push(js`Number.isFinite(v)`);
+  if (group.some(({ safeInteger }) => safeInteger)) checks.push(js`isSafeInteger(v)`);
+  else if (group.some(({ types }) => types && !types.includes("number"))) checks.push(js`isInteger(v)`);
+  else if (group.some(({ types }) => types)) checks.push(js`isFiniteNumber(v)`);
 
   for (const { minimum, maximum, exclusiveMinimum, exclusiveMaximum, multipleOf } of group) {
     if (minimum !== undefined) checks.push(js`v>=${minimum}`);

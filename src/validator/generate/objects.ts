@@ -1,21 +1,23 @@
 import type { Keywords, SchemaNode } from "../node.js";
-import { and, type Code, demand, join, js, literal, NOTHING, not, or, TRUE } from "./code.js";
+import { and, type Code, demand, FALSE, join, js, NOTHING, not, or, TRUE } from "./code.js";
 import type { Context, Group } from "./context.js";
-import { eachProperty, has, isOwn, switchOnKey } from "./keys.js";
+import { has, walkProperties } from "./keys.js";
+import { readByName, type Shape, suitsNamedReads } from "./named-reads.js";
 import { matches } from "./patterns.js";
 
-/** Up to this many properties are quicker to read by name than to find among the keys. */
-const MOST_DIRECT_READS = 4;
+const looksAtEveryKey = (keywords: Keywords): boolean =>
+  Boolean(keywords.patternProperties?.length || keywords.propertyNames || keywords.minProperties) ||
+  keywords.maxProperties !== undefined;
 
-const needsKeys = (keywords: Keywords): boolean =>
-  Boolean(keywords.patternProperties || keywords.propertyNames || keywords.minProperties) ||
-  keywords.maxProperties !== undefined ||
-  (keywords.additionalProperties !== undefined && !acceptsAll(keywords.additionalProperties));
+const limitsOthers = ({ additionalProperties }: Keywords): boolean =>
+  additionalProperties !== undefined && !acceptsAll(additionalProperties);
 
 const acceptsAll = ({ keywords }: SchemaNode): boolean => Object.keys(keywords).length === 0;
 
 export function objects(context: Context, group: Group): Code {
-  const shapes = group.filter((keywords) => keywords.properties || keywords.required || needsKeys(keywords));
+  const shapes = group.filter(
+    (keywords) => keywords.properties || keywords.required || looksAtEveryKey(keywords) || limitsOthers(keywords),
+  );
   const checks = [context.call("properties", shapes, writeProperties)];
   for (const { dependentRequired } of group) {
     for (const [name, needed] of dependentRequired ?? []) checks.push(or([not(has(name)), and(needed.map(has))]));
@@ -31,10 +33,15 @@ function writeProperties(context: Context, group: Group): Code {
   };
   for (const name of required) note(name);
   for (const { properties } of group) if (properties) for (const name of properties.keys()) note(name);
-  if (group.some(needsKeys)) return walkKeys(context, group, checks, required);
+  const others = group
+    .filter(limitsOthers)
+    .map((keywords) => context.passes([keywords.additionalProperties as SchemaNode]));
+  const shape = { checks, required, isClosed: others.includes(FALSE) };
+  if (group.some(looksAtEveryKey) || (others.length > 0 && !shape.isClosed)) return walkKeys(context, group, shape);
 
-  for (const [name, check] of checks) if (check === TRUE && !required.has(name)) checks.delete(name);
-  return checks.size > MOST_DIRECT_READS ? walkKeys(context, group, checks, required) : readByName(checks, required);
+  if (!shape.isClosed)
+    for (const [name, check] of checks) if (check === TRUE && !required.has(name)) checks.delete(name);
+  return suitsNamedReads(shape) ? readByName(context.program, shape) : walkKeys(context, group, shape);
 }
 
 /** A declared name is matched against the patterns here, and so never at run time. */
@@ -50,27 +57,7 @@ function schemasFor(name: string, group: Group): SchemaNode[] {
   return nodes;
 }
 
-/** Asking whether a property is the object's own is slow, so it is asked only where the answer matters. */
-function readByName(checks: ReadonlyMap<string, Code>, required: ReadonlySet<string>): Code {
-  const steps = [...checks].map(([name, check]) => {
-    const key = literal(name);
-    if (required.has(name)) return js`v=o[${key}];${demand(and([js`v!==undefined`, check]))}`;
-    return js`v=o[${key}];${demand(or([js`v===undefined`, check, not(isOwn(js`o`, key))]))}`;
-  });
-  const keys = [...required].map(literal);
-  const inheritsNone = and([
-    js`Object.getPrototypeOf(o)===Object.prototype`,
-    ...keys.map((key) => js`!(${key} in Object.prototype)`),
-  ]);
-  return js`(o){let v;${join(steps)}return ${or([inheritsNone, and(keys.map((key) => isOwn(js`o`, key)))])}}`;
-}
-
-function walkKeys(
-  context: Context,
-  group: Group,
-  checks: ReadonlyMap<string, Code>,
-  required: ReadonlySet<string>,
-): Code {
+function walkKeys(context: Context, group: Group, { checks, required }: Shape): Code {
   const cases = new Map<string, Code>();
   for (const [name, check] of checks)
     cases.set(name, required.has(name) ? js`found++;${demand(check)}` : demand(check));
@@ -86,7 +73,7 @@ function walkKeys(
     everyKey = js`count++;${everyKey}`;
   }
   const unknownKey = join(group.map((keywords) => undeclared(context, keywords)));
-  const walk = eachProperty(js`${everyKey}${switchOnKey(context.program, cases)}${unknownKey}`);
+  const walk = walkProperties(context.program, { everyKey, cases, unknownKey });
   return js`(o){let found=0,count=0;${walk}return ${and(totals)}}`;
 }
 

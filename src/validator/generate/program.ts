@@ -5,6 +5,7 @@ import { type Code, join, js, literal } from "./code.js";
 export class Program {
   readonly #constants = new Map<Code, Code>();
   readonly #functions = new Map<Code, Code>();
+  readonly #flags = new Map<Code, Code>();
   readonly #aliases: Code[] = [];
   readonly #promised = new Map<string, Code>();
   readonly #unwritten: [name: Code, write: () => Code][] = [];
@@ -17,6 +18,13 @@ export class Program {
       name = js`c${this.#names++}`;
       this.#constants.set(value, name);
     }
+    return name;
+  }
+
+  /** Names a variable that starts as false and outlives a call. The same purpose gets the same one. */
+  flag(purpose: Code): Code {
+    const name = this.#flags.get(purpose) ?? js`s${this.#names++}`;
+    this.#flags.set(purpose, name);
     return name;
   }
 
@@ -53,7 +61,8 @@ export class Program {
       if (twin) this.#aliases.push(js`const ${name}=${twin};`);
       else this.#functions.set(source, name);
     }
-    const lines: Code[] = [];
+    const lines = [js`const {isArray,isFiniteNumber,isInteger,isSafeInteger,prototypeOf,plain,owns}=runtime;`];
+    for (const name of this.#flags.values()) lines.push(js`var ${name}=false;`);
     for (const [value, name] of this.#constants) lines.push(js`const ${name}=${value};`);
     for (const [source, name] of this.#functions) lines.push(js`function ${name}${source}`);
     return join(lines.concat(this.#aliases), "\n");

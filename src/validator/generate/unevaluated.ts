@@ -1,7 +1,7 @@
 import type { Keywords, SchemaNode } from "../node.js";
 import { and, type Code, demand, FALSE, join, js, or, TRUE } from "./code.js";
 import { type Context, flatten, type Group, implied } from "./context.js";
-import { eachProperty, switchOnKey } from "./keys.js";
+import { walkProperties } from "./keys.js";
 import { matches } from "./patterns.js";
 import { evaluatesAll, hasBranches, type Structure, Tracker, unevaluatedOf, withoutBranches } from "./tracker.js";
 
@@ -78,7 +78,7 @@ function leftoverProperties({ program }: Context, sources: Tracker["sources"], p
     cases.set(name, demand(or([...declared, ...matched, passes])));
   }
   const matched = patterns.map(({ pattern, when }) => and([when, matches(program, pattern, js`k`)]));
-  return eachProperty(js`${switchOnKey(program, cases)}${demand(or([...matched, passes]))}`);
+  return walkProperties(program, { cases, unknownKey: demand(or([...matched, passes])) });
 }
 
 function leftoverItems(context: Context, sources: Tracker["sources"], passes: Code): Code {

@@ -27,3 +27,9 @@ export function isOverflow(error: unknown): boolean {
   const { name, message } = Object(error) as Partial<Error>;
   return name === "InternalError" || (name === "RangeError" && /call stack/i.test(message ?? ""));
 }
+
+/** For each ASCII character, 1 if it matches an expression for one character. */
+export function asciiTable(source: string, flags: string): Uint8Array {
+  const pattern = new RegExp(source, flags);
+  return new Uint8Array(128).map((_, code) => Number(pattern.test(String.fromCharCode(code))));
+}
