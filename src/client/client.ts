@@ -1,6 +1,7 @@
 import { resolveModel } from "../definition/resolve.js";
 import type { ApiDefinition } from "../definition/types.js";
-import type { BatchOptions, BatchRequest, BatchResult, Waiting } from "./batch.js";
+import { sendCalls } from "./batch/calls.js";
+import { type BatchOptions, type BatchRequest, type BatchResult, sendItems } from "./batch/items.js";
 import { checkShape, fetchDefinition, rootOf } from "./discovery.js";
 import { httpUrl } from "./http/headers.js";
 import type { Callback, ClientOptions, DiscoverOptions } from "./options.js";
@@ -65,39 +66,15 @@ export class Client<const Api extends ApiDefinition = ApiDefinition> {
   ): Promise<unknown> {
     const api = this.#assembled;
     if (api.divert) throw new TypeError("A batch cannot contain a batch");
-    if (typeof given !== "function") {
-      if (!given.every((item) => typeof item?.url === "string")) throw new TypeError(BATCH_USAGE);
-      return (await import("./batch.js")).sendItems(api, given, options);
-    }
-    const waiting: Waiting[] = [];
-    let calls: readonly unknown[];
-    api.divert = (request) =>
-      new Promise((resolve, reject) => {
-        waiting.push({ request, resolve, reject });
-        request.catch(() => {});
-      });
-    try {
-      calls = given(this.resources);
-    } finally {
-      api.divert = undefined;
-    }
-    if (!Array.isArray(calls)) throw new TypeError(BATCH_USAGE);
-    const settled = Promise.allSettled(calls);
-    try {
-      await (await import("./batch.js")).sendCalls(api, waiting, options);
-    } catch (error) {
-      for (const call of waiting) call.reject(error);
-      throw error;
-    }
-    return settled;
+    return typeof given === "function"
+      ? sendCalls(api, () => given(this.resources), options)
+      : sendItems(api, given, options);
   }
 
   clearCache(): void {
     this.#assembled.session.cache?.clear();
   }
 }
-
-const BATCH_USAGE = "batch takes a list of { method, url }, or a function, not async, that returns a list of calls";
 
 function apiUrl(given: string | URL): URL {
   const url = httpUrl(`${given}`, (globalThis as { location?: URL }).location?.href);

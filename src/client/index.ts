@@ -1,4 +1,4 @@
-export type { BatchOptions, BatchRequest, BatchResult } from "./batch.js";
+export type { BatchOptions, BatchRequest, BatchResult } from "./batch/items.js";
 export { Client } from "./client.js";
 export type { CallOptions, ClientOptions, DiscoverOptions, FileUpload, Upload } from "./options.js";
 export { ResponseError } from "./response/error.js";

@@ -63,7 +63,7 @@ export class Cache {
       etag ? { ...request, headers: { ...request.headers, "if-none-match": etag } } : request,
     );
     if (known && answer.status === 304) {
-      answer = recall(answer.url, { ...known.headers, ...describingDecoded(answer.headers) }, known.bytes);
+      answer = recall(answer.url, { ...known.headers, age: "0", ...describingDecoded(answer.headers) }, known.bytes);
     }
     this.#store.delete(key);
     if (writes === this.#writes) this.#learn(key, request, answer, asked);

@@ -6,6 +6,7 @@ import { type Answer, type ApiRequest, describe } from "../http/types.js";
 import type { ByteRange } from "../options.js";
 import type { ReceivedEvent } from "../response-types.js";
 import type { HeaderMap } from "../transport/types.js";
+import { readEvents } from "./events.js";
 import { decodeText, parseBody, parserFor } from "./parse.js";
 
 /** What a response needs from the call that it answers. */
@@ -114,7 +115,6 @@ export class ResponseContext {
   async *events(): AsyncGenerator<ReceivedEvent> {
     const request = this.#request;
     if (!this.#isStream) throw new TypeError(`${describe(request)} gave no stream of events`);
-    const { readEvents } = await import("./items.js");
     const reconnect = async (id: string | undefined): Promise<Answer> => {
       const headers = id ? { ...request.headers, "last-event-id": asUtf8(id) } : request.headers;
       if (!this.#isCancelled) this.#answer = await this.#caller.send({ ...request, headers });
@@ -122,7 +122,10 @@ export class ResponseContext {
       return this.#answer;
     };
     try {
-      yield* readEvents(this.#answer, request, request.method === "GET" ? reconnect : undefined);
+      for await (const event of readEvents(this.#answer, request, request.method === "GET" ? reconnect : undefined)) {
+        if (this.#isCancelled) return;
+        yield event;
+      }
     } catch (error) {
       if (!this.#isCancelled) throw error;
     }
@@ -148,7 +151,6 @@ export class ResponseContext {
     const bytes = await answer.body.bytes();
     const { options } = this.#request;
     if (!this.#isStream || parserFor(answer, options)) return this.#adopted(parseBody(bytes, answer, options));
-    const { readEvents } = await import("./items.js");
     const items: unknown[] = [];
     for await (const { data } of readEvents({ ...answer, body: storedBody(bytes) }, this.#request)) items.push(data);
     return items;

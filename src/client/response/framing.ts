@@ -1,0 +1,60 @@
+import { createParser } from "eventsource-parser";
+import type { Answer } from "../http/types.js";
+
+/** The text of one item. */
+interface Frame {
+  data: string;
+  id?: string | undefined;
+  event?: string | undefined;
+}
+
+/** What server-sent events say that outlasts their connection. */
+export interface Position {
+  id: string | undefined;
+  retryMs?: number;
+}
+
+async function* text({ body }: Answer): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  try {
+    for await (const chunk of body.chunks("live")) yield decoder.decode(chunk, { stream: true });
+  } finally {
+    body.cancel();
+  }
+}
+
+const tooLarge = ({ url }: Answer, limit: number): Error =>
+  new Error(`An item from ${url.origin}${url.pathname} is too large: the limit is ${limit} (maxBytes)`);
+
+export async function* serverSent(answer: Answer, limit: number, position: Position): AsyncGenerator<Frame> {
+  const parsed: Frame[] = [];
+  const parser = createParser({
+    maxBufferSize: limit,
+    onEvent: (frame) => parsed.push(frame),
+    onRetry(ms) {
+      position.retryMs = ms;
+    },
+    onError({ type }) {
+      if (type === "max-buffer-size-exceeded") throw tooLarge(answer, limit);
+    },
+  });
+  for await (const chunk of text(answer)) {
+    parser.feed(chunk);
+    for (const { data, id = position.id, event } of parsed.splice(0)) {
+      position.id = id;
+      if (data) yield { data, id, event };
+    }
+  }
+}
+
+export async function* lines(answer: Answer, limit: number): AsyncGenerator<Frame> {
+  let unfinished = "";
+  for await (const chunk of text(answer)) {
+    const parts = chunk.split("\n");
+    parts[0] = unfinished + parts[0];
+    unfinished = parts.pop() ?? "";
+    for (const data of parts) if (data.trim()) yield { data };
+    if (unfinished.length > limit) throw tooLarge(answer, limit);
+  }
+  if (unfinished.trim()) yield { data: unfinished };
+}
