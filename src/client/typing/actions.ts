@@ -1,5 +1,5 @@
 import type { Outgoing } from "../../definition/typing/bodies.js";
-import type { AllOf, Empty, Flat, Get } from "../../definition/typing/tools.js";
+import type { AllOf, Empty, Flat, Get, Kin } from "../../definition/typing/tools.js";
 import type { Callback, CommonCallOptions } from "../options.js";
 import type { Call, ClientResponse, StreamResponse } from "../response-types.js";
 import type { Given, Parsed } from "./bodies.js";
@@ -38,7 +38,7 @@ type DefaultOf<Bodies> = TypeOf<Extract<Bodies, { isDefault: true }>>;
 
 type Chosen<Bodies, Type> = Extract<Bodies, { type: Type }>;
 
-interface Choices<Type, Accept, Props, Lazy> extends Omit<CommonCallOptions, "lazy"> {
+interface Options<Type, Accept, Props, Lazy> extends Omit<CommonCallOptions, "lazy"> {
   /** By default the action's first request type. */
   contentType?: Type;
   /** By default the action's first response type. */
@@ -49,60 +49,38 @@ interface Choices<Type, Accept, Props, Lazy> extends Omit<CommonCallOptions, "la
   lazy?: Lazy;
 }
 
-type Options<Responses, Own, Type, Accept, Props, Lazy> = Own &
-  Choices<Type, Accept, CheckedProps<Parsed<Chosen<Responses, NoInfer<Accept>>>, Props>, Lazy>;
+type PropsOf<Responses, Accept, Props> = CheckedProps<Parsed<Chosen<Responses, Accept>>, Props>;
 
-type Action<All, Requests, Responses, Own, NoBody> = [Requests] extends [never]
-  ? {
-      <
-        Accept extends TypeOf<Responses> = DefaultOf<Responses>,
-        const Props extends string | readonly string[] = never,
-        Lazy extends boolean = false,
-      >(
-        ...options: Last<Own, Options<Responses, Own, never, Accept, Props, Lazy>>
-      ): Call<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>;
-      <
-        Accept extends TypeOf<Responses> = DefaultOf<Responses>,
-        const Props extends string | readonly string[] = never,
-        Lazy extends boolean = false,
-      >(
-        options: Options<Responses, Own, never, Accept, Props, Lazy>,
-        callback: Callback<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>,
-      ): void;
-      (callback: Callback<Answer<All, Chosen<Responses, DefaultOf<Responses>>, never, false>>): void;
-    }
-  : {
-      <
-        Type extends TypeOf<Requests> = DefaultOf<Requests>,
-        Accept extends TypeOf<Responses> = DefaultOf<Responses>,
-        const Props extends string | readonly string[] = never,
-        Lazy extends boolean = false,
-      >(
-        ...call: [
-          ...([NoBody] extends [never]
-            ? [body: NoInfer<Given<Chosen<Requests, Type>>>]
-            : [body?: NoInfer<Given<Chosen<Requests, Type>>>]),
-          ...Last<Own, Options<Responses, Own, Type, Accept, Props, Lazy>>,
-        ]
-      ): Call<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>;
-      <
-        Type extends TypeOf<Requests> = DefaultOf<Requests>,
-        Accept extends TypeOf<Responses> = DefaultOf<Responses>,
-        const Props extends string | readonly string[] = never,
-        Lazy extends boolean = false,
-      >(
-        body: NoInfer<Given<Chosen<Requests, Type>>> | NoBody,
-        options: Options<Responses, Own, Type, Accept, Props, Lazy>,
-        callback: Callback<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>,
-      ): void;
-      (
-        body: Given<Chosen<Requests, DefaultOf<Requests>>> | NoBody,
-        callback: Callback<Answer<All, Chosen<Responses, DefaultOf<Responses>>, never, false>>,
-      ): void;
-    };
+// One signature serves every form of a call: with overloads, each mistake would be reported once for each of them.
+type Action<All, Requests, Responses, Own, NoBody> = Own extends unknown
+  ? <
+      Type extends TypeOf<Requests> = DefaultOf<Requests>,
+      Accept extends TypeOf<Responses> = DefaultOf<Responses>,
+      const Props extends string | readonly string[] = never,
+      Lazy extends boolean = false,
+      Done = never,
+    >(
+      ...call: [
+        ...First<Requests, Given<Chosen<Requests, Type>>, NoBody, Own>,
+        ...Last<
+          Own,
+          Own & Options<Type, Accept, PropsOf<Responses, Accept, Props>, Lazy>,
+          (...outcome: Parameters<Callback<Answer<All, Chosen<Responses, Accept>, Props, Lazy>>>) => Done
+        >,
+      ]
+    ) => [Done] extends [never] ? Call<Answer<All, Chosen<Responses, Accept>, Props, Lazy>> : undefined
+  : never;
+
+type First<Requests, Body, NoBody, Own> = [Requests] extends [never]
+  ? []
+  : [undefined, Empty] extends [NoBody, Own]
+    ? [body?: Body]
+    : [body: Body | NoBody];
 
 /** The options may be left out unless they hold something that is required. */
-type Last<Own, Options> = Empty extends Own ? [options?: Options] : [options: Options];
+type Last<Own, Given, Then> = Empty extends Own
+  ? [options?: Given | Then, callback?: Then]
+  : [options: Given, callback?: Then];
 
 type Answer<All, Body, Props, Lazy> = [Body] extends [never]
   ? ClientResponse<undefined, undefined>
@@ -125,7 +103,7 @@ type WithActions<All, T> = unknown extends T
         ? WithActions<All, Item>[]
         : T
       : T extends object
-        ? { [K in keyof T]: WithActions<All, T[K]> } & Carried<All, ResourceOf<T>, keyof DeclaredIn<T>>
+        ? { [K in keyof (T & Kin)]: WithActions<All, T[K]> } & Carried<All, ResourceOf<T>, keyof DeclaredIn<T>>
         : T;
 
 type ResourceOf<T> = "url" extends keyof T

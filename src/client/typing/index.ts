@@ -4,11 +4,15 @@ import type { TypesOf } from "../../definition/typing/infer.js";
 import type { Empty, Flat } from "../../definition/typing/tools.js";
 import type { Actions } from "./actions.js";
 
-/** The type of `client.resources`. */
-export type ClientResources<Api> =
+/** The type of `client.resources`. Being a mapped type lets a typed client pass for a plain `Client`. */
+export type ClientResources<Api> = {
+  readonly [M in keyof MappingsOf<Api> as M extends "then" ? "$then" : M]: MappingsOf<Api>[M];
+};
+
+type MappingsOf<Api> =
   TypesOf<Api> extends { mappings: infer Mappings; resources: infer All }
-    ? { readonly [M in keyof Mappings as M extends "then" ? "$then" : M]: ClientMapping<All, Mappings[M]> }
-    : { readonly [mapping: string]: Untyped };
+    ? { [M in keyof Mappings]: ClientMapping<All, Mappings[M]> }
+    : { [mapping: string]: Untyped };
 
 type ClientMapping<All, Mapping> = Mapping extends {
   resource: infer Resource;

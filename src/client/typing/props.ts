@@ -42,15 +42,21 @@ type Entered<T, Rest, Before extends string> = Rest extends `@${infer Path}`
     ? Corrected<T, Path, `${Before}.`>
     : Choices<T, Before>;
 
-type Choices<T, Before extends string> =
-  `${Before}${KeysOf<T>}` | `${Before extends `${infer List}.` ? List : Before}@${KeysOf<ItemsOf<T>>}`;
+type Choices<T, Before extends string> = [KeysOf<T>, KeysOf<ItemsOf<T>>] extends [
+  infer Key extends string,
+  infer ItemKey extends string,
+]
+  ? `${Before}${Key}` | `${Before extends `${infer List}.` ? List : Before}@${ItemKey}`
+  : never;
 
 type Corrections<T, Path> = Path extends unknown ? (string extends Path ? string : Corrected<T, Path>) : never;
 
 /** The `props` that were given, where each names something in `T`. */
 export type CheckedProps<T, Props> = [Paths<Props>] extends [Corrections<T, Paths<Props>>]
   ? Props
-  : Corrections<T, Paths<Props>> | readonly Corrections<T, Paths<Props>>[];
+  : OneOrMore<Corrections<T, Paths<Props>>>;
+
+type OneOrMore<Path> = [Path] extends [infer Known] ? Known | readonly Known[] : never;
 
 /** What `props` leaves of a value. Where they are not literal, anything may be missing. */
 export type Shaped<T, Props> = [Props] extends [never]

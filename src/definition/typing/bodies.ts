@@ -1,7 +1,7 @@
 import type { MERGE_PATCH } from "../media-type.js";
 import type { Untyped } from "./contract.js";
 import type { MediaKey } from "./media-types.js";
-import type { Empty, Get } from "./tools.js";
+import type { Empty, Get, Kin } from "./tools.js";
 
 /** What one end holds of a body: the schema's value, or a merge patch of it. */
 export type Content<Body, End extends "sent" | "received"> = Body extends { type: infer Type }
@@ -31,5 +31,5 @@ export type Outgoing<T, StandIn = never> = unknown extends T
         ? // Mapping a tuple is not lazy, so a recursive one would never end.
           (Item[] extends T ? readonly Outgoing<Item, StandIn>[] : Readonly<T>) | StandIn
         : T extends object
-          ? { [K in keyof T]: Outgoing<T[K], StandIn> } | StandIn
+          ? { [K in keyof (T & Kin)]: Outgoing<T[K], StandIn> } | StandIn
           : T;

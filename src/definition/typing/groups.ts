@@ -1,6 +1,6 @@
 import type { At, Resolve, Unresolved } from "./references.js";
 
-type Combining = "$ref" | "extends" | "allOf" | "anyOf" | "oneOf";
+export type Combining = "$ref" | "extends" | "allOf" | "anyOf" | "oneOf";
 
 /**
  * A schema without its references and combinations: a union of alternatives, each a one-item tuple that holds a group.
@@ -43,16 +43,17 @@ type Every<Parts, Root, Documents, Depth extends 0[], Found = [never]> = Parts e
       : Groups<Placed<Parts, Root>, Documents, Depth>;
 
 /** The values that the schemas of a group give a keyword. */
-export type Keyword<Group, Name extends string> = Group extends { schema: { readonly [K in Name]: infer Value } }
-  ? Value
+export type Keyword<Group, Name extends string> = Group extends At
+  ? Name extends keyof Group["schema"]
+    ? Group["schema"][Name]
+    : never
   : never;
 
 /** The subschemas that a group has under a keyword. */
-export type Under<Group, Name extends string> = Group extends {
-  schema: { readonly [K in Name]: infer Schema };
-  root: infer Root;
-}
-  ? At<Schema, Root>
+export type Under<Group, Name extends string> = Group extends At
+  ? Name extends keyof Group["schema"]
+    ? At<Group["schema"][Name], Group["root"]>
+    : never
   : never;
 
 /** Every schema that always holds where these do: they, and what `$ref`, `allOf` and `extends` bring in. */

@@ -15,12 +15,14 @@ export type TypesOf<Api> =
       : Api extends { mappings: infer Mappings; resources: infer Resources }
         ? string extends keyof Resources | keyof Mappings | Get<Mappings[keyof Mappings], "resource">
           ? undefined
-          : Inferred<Mappings, Resources, ScopeOf<Get<Api, "schema"> | Each<Get<Api, "schemas">>, Resources>>
+          : Inferred<Mappings, Resources, ScopeOf<DocumentsOf<Api>, Resources>>
         : undefined;
+
+type DocumentsOf<Api> = Api extends { schema: infer Only } ? [Only] : Get<Api, "schemas", []>;
 
 interface ScopeOf<Documents, Resources> {
   documents: Documents;
-  schemas: { [Place in Named<Documents> as MediaKey<Get<Get<Place, "schema">, "mediaType">>]: Place };
+  schemas: { [Place in Named<Each<Documents>> as MediaKey<Get<Get<Place, "schema">, "mediaType">>]: Place };
   resourceNames: keyof Resources;
   returnedBy: { [R in keyof Resources as MediaKey<Gotten<ActionsOf<Resources[R]>>>]: R };
 }

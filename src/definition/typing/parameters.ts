@@ -1,6 +1,6 @@
 import type { Untyped } from "./contract.js";
 import type { Conjuncts, Keyword } from "./groups.js";
-import type { At, Located } from "./references.js";
+import type { Located } from "./references.js";
 import type { Scope, View } from "./scope.js";
 import type { Name, Outline } from "./tools.js";
 import type { Value } from "./value.js";
@@ -24,7 +24,9 @@ type Demanded<Schemas> = {
 }[keyof Schemas];
 
 type Defaulted<Schemas, In extends Scope> = {
-  [K in keyof Schemas]: [Keyword<Conjuncts<At<Schemas[K], Schemas[K]>, In["documents"]>, "default">] extends [never]
+  [K in keyof Schemas]: [Keyword<Conjuncts<Located<Schemas[K], Schemas[K]>, In["documents"]>, "default">] extends [
+    never,
+  ]
     ? never
     : Name<K>;
 }[keyof Schemas];

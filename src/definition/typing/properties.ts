@@ -1,5 +1,5 @@
-import type { Conjuncts, Keyword, Under } from "./groups.js";
-import type { At } from "./references.js";
+import type { Combining, Conjuncts, Keyword, Under } from "./groups.js";
+import type { At, Located } from "./references.js";
 import type { Scope } from "./scope.js";
 import type { Name } from "./tools.js";
 
@@ -15,12 +15,31 @@ export type Property<Group, Key> = Group extends { schema: { properties: infer P
       : never
   : never;
 
-/** The names of the properties with a schema that matches `Mark`, seen through references. */
-type Marked<Group, In extends Scope, Mark, Key = Declared<Group>> = Key extends unknown
-  ? [Extract<Conjuncts<Property<Group, Key>, In["documents"]>, { schema: Mark }>] extends [never]
-    ? never
-    : Key
+/** Each annotation of each property, as `"readOnly id"`. It is the same for every view, so it is worked out once. */
+type Marks<Group, Documents> = Group extends { schema: { properties: infer Properties }; root: infer Root }
+  ? MarksIn<Properties, keyof Properties, Root, Documents>
   : never;
+
+type MarksIn<Properties, Key extends keyof Properties, Root, Documents> = Key extends unknown
+  ? [keyof Properties[Key] & (Combining | Annotation)] extends [never]
+    ? never
+    : Annotations<Conjuncts<Located<Properties[Key], Root>, Documents>> extends infer Mark extends string
+      ? `${Mark} ${Name<Key>}`
+      : never
+  : never;
+
+type Annotation = "readOnly" | "readonly" | "writeOnly" | "default";
+
+type Annotations<Places> = Places extends At
+  ?
+      | (Places["schema"] extends { readOnly: true } | { readonly: true } ? "readOnly" : never)
+      | (Places["schema"] extends { writeOnly: true } ? "writeOnly" : never)
+      | (keyof Places["schema"] & "default")
+  : never;
+
+type Marked<Group, In extends Scope, Mark extends Annotation> = After<Marks<Group, In["documents"]>, Mark>;
+
+type After<Text, Mark extends string> = Text extends `${Mark} ${infer Key}` ? Key : never;
 
 type Mandatory<Group> = Group extends { schema: infer Schema }
   ?
@@ -42,11 +61,11 @@ type Flagged<Properties, Key extends keyof Properties> = Key extends unknown
 type Dropped<Group, In extends Scope, V> = Marked<
   Group,
   In,
-  V extends "returned" | "fetched" ? { writeOnly: true } : { readOnly: true } | { readonly: true }
+  V extends "returned" | "fetched" ? "writeOnly" : "readOnly"
 >;
 
 export type Present<Group, In extends Scope, V> = Exclude<
-  Mandatory<Group> | (V extends "handled" ? Marked<Group, In, { default: unknown }> : never),
+  Mandatory<Group> | (V extends "handled" ? Marked<Group, In, "default"> : never),
   Dropped<Group, In, V>
 >;
 

@@ -1,5 +1,5 @@
 import type { BASE_SCHEMA_ID, baseSchema } from "../base-schema.js";
-import type { Get, OrElse } from "./tools.js";
+import type { Each, Get } from "./tools.js";
 
 /** A schema, the document that its `#` means, and its name there if it has one. */
 export interface At<Schema = unknown, Root = unknown, Name = unknown> {
@@ -13,29 +13,32 @@ export interface Unresolved {
   "~unresolved": true;
 }
 
-/** `Documents` is the union of the definition's own. A bare fragment is looked for in `Root` first. */
-export type Resolve<Ref, Root, Documents> = OrElse<
-  Ref extends `#${infer Fragment}`
-    ? OrElse<Find<Root, Fragment>, Find<Documents, Fragment>>
-    : Ref extends `${infer Id}#${infer Fragment}`
-      ? Find<WithId<Id, Root | Documents>, Fragment>
-      : Find<WithId<Ref, Root | Documents>, "">,
-  At<Unresolved, Root>
->;
+/** `Documents` lists the definition's own. A bare fragment is looked for in `Root`, and then in those, in order. */
+export type Resolve<Ref, Root, Documents> = Ref extends `#${infer Fragment}`
+  ? FindFirst<Root, Documents, Fragment>
+  : Ref extends `${infer Id}#${infer Fragment}`
+    ? FindFirst<WithId<Id, Root | Each<Documents>>, [], Fragment>
+    : FindFirst<WithId<Ref, Root | Each<Documents>>, [], "">;
 
-type WithId<Id, Documents> = Id extends typeof BASE_SCHEMA_ID
+type FindFirst<Document, Others, Fragment extends string> = [Find<Document, Fragment>] extends [never]
+  ? Others extends readonly [infer Next, ...infer Rest]
+    ? FindFirst<Next, Rest, Fragment>
+    : At<Unresolved>
+  : Find<Document, Fragment>;
+
+type WithId<Id, Document> = Id extends typeof BASE_SCHEMA_ID
   ? typeof baseSchema
-  : Documents extends unknown
-    ? Id extends string
-      ? string extends Id
-        ? never
-        : Get<Documents, "id"> | Get<Documents, "$id"> extends infer Own
-          ? Own extends Id | `${Id}#` | `${string}/${Id}`
-            ? Documents
-            : never
-          : never
-      : never
+  : Document extends unknown
+    ? Answers<Get<Document, "id"> | Get<Document, "$id">, Id & string> extends false
+      ? never
+      : Document
     : never;
+
+type Answers<Own, Id extends string> = [Extract<Own, Id | `${Id}#` | `${string}/${Id}`>] extends [never]
+  ? false
+  : string extends Id
+    ? false
+    : true;
 
 type Find<Document, Fragment extends string> = Document extends unknown
   ? Located<

@@ -1,7 +1,5 @@
 /** One key of each member of a union, or `Otherwise` for a member without it. */
-export type Get<T, Key extends PropertyKey, Otherwise = never> = T extends { readonly [K in Key]: infer Value }
-  ? Value
-  : Otherwise;
+export type Get<T, Key extends PropertyKey, Otherwise = never> = T extends Record<Key, unknown> ? T[Key] : Otherwise;
 
 export type OrElse<Found, Otherwise> = [Found] extends [never] ? Otherwise : Found;
 
@@ -22,6 +20,22 @@ export type AllOf<Boxed> = (Boxed extends [infer T] ? (value: T) => void : never
   ? All
   : never;
 
+/** Whether a type is neither a union nor `never`. */
+export type IsOne<T, All = T> = [T] extends [never]
+  ? false
+  : T extends unknown
+    ? [All] extends [T]
+      ? true
+      : false
+    : never;
+
 export type IsAny<T> = 0 extends 1 & T ? true : false;
+
+/**
+ * Mapping over `T & Kin` instead of `T` lets the compiler see the results as one recursive type. Otherwise, comparing
+ * two of them follows a long chain of schemas to its end, and overflows.
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: an empty type literal would vanish from the intersection
+export interface Kin {}
 
 export type Empty = Record<never, never>;

@@ -1,5 +1,5 @@
-import type { Keyword } from "./groups.js";
-import type { Unresolved } from "./references.js";
+import type { Combining, Keyword } from "./groups.js";
+import type { At, Unresolved } from "./references.js";
 import type { AllOf, Each } from "./tools.js";
 
 export type IsUnknowable<Group> = [Keyword<Group, keyof Unresolved>] extends [never]
@@ -25,6 +25,14 @@ export interface Primitives {
   boolean: boolean;
   null: null;
 }
+
+/** The type of a schema that names one primitive and no more, as most do. This way is far cheaper than the general one. */
+export type Simple<Place> =
+  Place extends At<{ type: keyof Primitives | "integer" }>
+    ? [keyof Place["schema"] & (Combining | "enum" | "const" | "nullable" | "format")] extends [never]
+      ? (Primitives & { integer: number })[Place["schema"]["type"]]
+      : never
+    : never;
 
 type TypeName = keyof Primitives | "array" | "object";
 

@@ -3,13 +3,16 @@ import type { Groups, Keyword, Under } from "./groups.js";
 import type { Declared, IsBare, Keys, Others, Present, Property } from "./properties.js";
 import type { At, Located } from "./references.js";
 import type { ResourceOf, Scope, View } from "./scope.js";
-import type { AllOf, Get, Outline } from "./tools.js";
-import type { Enumerated, IsUnknowable, Listed, Primitives, TypeNames } from "./type-names.js";
+import type { AllOf, Get, IsOne, Outline } from "./tools.js";
+import type { Enumerated, IsUnknowable, Listed, Primitives, Simple, TypeNames } from "./type-names.js";
 
 /** The type of the values that all these schemas allow. `Tuples` counts nested tuples, which are not lazy. */
-export type Value<Places, In extends Scope, V extends View, Tuples extends 0[] = []> = AllOf<
-  Places extends unknown ? [Alternatives<Groups<Places, In["documents"]>, In, V, Tuples>] : never
->;
+export type Value<Places, In extends Scope, V extends View, Tuples extends 0[] = []> =
+  IsOne<Places> extends true
+    ? [Simple<Places>] extends [never]
+      ? Alternatives<Groups<Places, In["documents"]>, In, V, Tuples>
+      : Simple<Places>
+    : AllOf<Places extends unknown ? [Value<Places, In, V, Tuples>] : never>;
 
 // The server does not know which alternative a value means, so it fills in no default of one.
 type Alternatives<Boxed, In extends Scope, V extends View, Tuples extends 0[], All = Boxed> = Boxed extends [
