@@ -33,7 +33,9 @@ export class LoopFinder {
 
   search(start: SchemaNode): void {
     if (this.#isOpen.has(start)) return;
-    const path = [{ node: start, rest: sameValueSchemas(start.keywords) }];
+    const rest = sameValueSchemas(start.keywords);
+    if (rest.length === 0) return;
+    const path = [{ node: start, rest }];
     this.#isOpen.set(start, true);
     for (let top = path.at(-1); top; top = path.at(-1)) {
       const next = top.rest.pop();
@@ -50,4 +52,14 @@ export class LoopFinder {
       }
     }
   }
+}
+
+/** Every schema that a value or a part of it may be held against. */
+export function reachable(root: SchemaNode): Set<SchemaNode> {
+  const found = new Set([root]);
+  for (const { keywords } of found) {
+    for (const next of sameValueSchemas(keywords)) found.add(next);
+    for (const next of memberSchemas(keywords)) found.add(next);
+  }
+  return found;
 }

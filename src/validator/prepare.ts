@@ -1,4 +1,4 @@
-import { LoopFinder, memberSchemas, sameValueSchemas } from "./graph.js";
+import { LoopFinder, reachable } from "./graph.js";
 import type { SchemaFault, SchemaNode } from "./node.js";
 import type { ViewOptions } from "./types.js";
 import { Viewer } from "./view/index.js";
@@ -35,16 +35,12 @@ export function prepare(root: SchemaNode, options: ViewOptions): SchemaNode {
 function survey(root: SchemaNode): boolean {
   const faults = new Map<string, SchemaFault>();
   const loops = new LoopFinder();
-  const found = new Set([root]);
   let isDynamic = false;
-  for (const node of found) {
+  for (const node of reachable(root)) {
     const { keywords } = node;
     if (keywords.faults) for (const fault of keywords.faults) faults.set(fault.pointer, fault);
     if (keywords.dynamicRef) isDynamic = true;
-    const sameValue = sameValueSchemas(keywords);
-    if (sameValue.length > 0) loops.search(node);
-    for (const next of sameValue) found.add(next);
-    for (const next of memberSchemas(keywords)) found.add(next);
+    loops.search(node);
   }
   if (faults.size > 0 || (loops.faults.length > 0 && !isDynamic))
     throw new SchemaError([...faults.values(), ...loops.faults]);

@@ -7,7 +7,8 @@ export interface Spot {
   readonly value: unknown;
   readonly parent?: Spot;
   readonly key?: string | number;
-  /** These two are kept for objects and arrays, so that no part is walked twice for one schema. */
+  /** Whether several schemas may each walk this value. Then its parts and verdicts are kept, to walk each once. */
+  isRevisited?: boolean;
   children?: Map<string | number, Spot>;
   verdicts?: Map<SchemaNode, readonly Failure[]>;
 }
@@ -48,9 +49,9 @@ export interface Visit {
 
 export function childOf(parent: Spot, key: string | number): Spot {
   const value = own(parent.value, key);
-  if (typeof value !== "object" || value === null) return { value, parent, key };
+  if (!parent.isRevisited || typeof value !== "object" || value === null) return { value, parent, key };
   parent.children ??= new Map();
-  const child = parent.children.get(key) ?? { value, parent, key };
+  const child = parent.children.get(key) ?? { value, parent, key, isRevisited: true };
   parent.children.set(key, child);
   return child;
 }

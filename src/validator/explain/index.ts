@@ -11,7 +11,22 @@ import { explainNumber, explainString, explainType, explainValues } from "./scal
 
 const MAX_ERRORS = 100;
 const NONE: readonly Failure[] = [];
-const groups = new WeakMap<SchemaNode, SchemaNode[]>();
+const groups = new WeakMap<SchemaNode, Group>();
+
+interface Group {
+  readonly nodes: readonly SchemaNode[];
+  /** Whether a keyword tries a schema on the value, or on its items, apart from the one walk. */
+  readonly hasTrials: boolean;
+}
+
+function groupOf(start: readonly SchemaNode[]): Group {
+  const nodes = conjuncts(...start);
+  const hasTrials = nodes.some(
+    ({ keywords: { anyOf, oneOf, not, if: condition, dependentSchemas, contains } }) =>
+      anyOf ?? oneOf ?? not ?? condition ?? dependentSchemas ?? contains,
+  );
+  return { nodes, hasTrials };
+}
 
 /** Walks the schema beside the data, and says what is wrong. It is the slow pass, and needs no generated code. */
 export function explain(root: SchemaNode, data: unknown, options: ExplainOptions): ValidationError[] {
@@ -50,18 +65,22 @@ function failuresOf(nodes: readonly SchemaNode[], spot: Spot, options: ExplainOp
   const known = only && spot.verdicts?.get(only);
   if (known) return known;
 
-  const group = (only && groups.get(only)) ?? conjuncts(...nodes);
-  if (only) groups.set(only, group);
-  const visit = new Findings(spot, group, options);
+  let group = only && groups.get(only);
+  if (!group) {
+    group = groupOf(nodes);
+    if (only) groups.set(only, group);
+  }
+  if (group.hasTrials && isStructure) spot.isRevisited = true;
+  const visit = new Findings(spot, group.nodes, options);
   if (explainType(visit)) {
     explainValues(visit);
     if (typeof value === "string") explainString(visit, value);
     else if (typeof value === "number") explainNumber(visit, value);
     else if (Array.isArray(value)) explainArray(visit, value);
     else if (isObject(value)) explainObject(visit, value);
-    explainApplicators(visit);
+    if (group.hasTrials) explainApplicators(visit);
   }
-  if (only && isStructure) spot.verdicts = (spot.verdicts ?? new Map()).set(only, visit.failures);
+  if (only && spot.isRevisited) spot.verdicts = (spot.verdicts ?? new Map()).set(only, visit.failures);
   return visit.failures;
 }
 

@@ -43,6 +43,7 @@ export function choose(condition: Code, then: Code, otherwise: Code): Code {
 
 export function exactlyOne(operands: readonly Code[]): Code {
   const possible = operands.filter((operand) => operand !== FALSE);
+  if (possible.length > 0 && possible.every((operand) => operand === TRUE)) return possible.length === 1 ? TRUE : FALSE;
   if (possible.length < 2) return possible[0] ?? FALSE;
   return js`(${join(
     possible.map((operand) => js`(${operand}?1:0)`),

@@ -3,10 +3,14 @@ import { fullHash, quickHash } from "./hash.js";
 
 /** Up to this many scalars are quicker to compare in pairs than to hash. */
 const FEW = 10;
-/** Up to this many items share one table, and are first tried with the quick hash. */
+/** Up to this many items share one table. */
 const SOME = 1024;
 const sharedSlots = new Int32Array(2 * SOME);
 const sharedHashes = new Int32Array(SOME);
+
+/** What the quick search may spend on one item, in steps through the table. */
+const PATIENCE = 64;
+const ALIKE_COST = 16;
 
 const NO_REPEAT = -1;
 const TOO_ALIKE = -2;
@@ -33,11 +37,11 @@ export function firstRepeat(items: readonly unknown[]): [earlier: number, later:
 }
 
 function indexOfRepeat(items: readonly unknown[]): number {
-  const found = items.length <= SOME ? search(items, true) : TOO_ALIKE;
+  const found = search(items, true);
   return found === TOO_ALIKE ? search(items, false) : found;
 }
 
-/** An open hash table of indexes. The quick search gives up before its collisions could add up to more than linear. */
+/** An open hash table of indexes. The quick search gives up on many collisions, and so stays linear. */
 function search(items: readonly unknown[], isQuick: boolean): number {
   const count = items.length;
   if (count < 2) return NO_REPEAT;
@@ -47,17 +51,17 @@ function search(items: readonly unknown[], isQuick: boolean): number {
   const hashes = count <= SOME ? sharedHashes : new Int32Array(count);
   if (count <= SOME) for (let slot = 0; slot <= mask; slot++) slots[slot] = 0;
 
-  let patience = 8 * count;
   for (let index = 0; index < count; index++) {
     const item = items[index];
     // NaN equals nothing, and many of them would all collide.
     if (Number.isNaN(item)) continue;
     const hash = isQuick ? quickHash(item) : fullHash(item);
+    let patience = PATIENCE;
     let slot = Math.imul(hash, 0x9e3779b1) >>> shift;
     for (let taken = slots[slot] as number; taken !== 0; taken = slots[slot] as number) {
       const isAlike = hashes[taken - 1] === hash;
       if (isAlike && equal(items[taken - 1], item)) return index;
-      patience -= isAlike ? 8 : 1;
+      patience -= isAlike ? ALIKE_COST : 1;
       if (isQuick && patience < 0) return TOO_ALIKE;
       slot = (slot + 1) & mask;
     }
