@@ -1,3 +1,4 @@
+export { type MockOptions, mock } from "./mock/index.js";
 export { storage } from "./storage/index.js";
 export type { Authorize, AuthorizeDetails, Override, StorageOptions, StorageRecord } from "./storage/options.js";
 export type {
