@@ -1,3 +1,25 @@
+export * from "./client/index.js";
+export { Builder } from "./definition/builder/builder.js";
+export type { ResourceBuilder } from "./definition/builder/resource-builder.js";
+export { defineApi } from "./definition/define.js";
+export { loadApi } from "./definition/load/index.js";
 export type { ApiDefinition } from "./definition/types.js";
-export type { Context } from "./server/context-types.js";
-export { HttpError } from "./server/http-error.js";
+export { DefinitionError, type Fault, type Validation, validateApi } from "./definition/validate.js";
+export { type Classification, Classifier } from "./server/classifier.js";
+export type {
+  Authorization,
+  ContentRange,
+  Context,
+  HookContext,
+  Link,
+  Logger,
+  Match,
+  StreamEvent,
+  UploadedFile,
+} from "./server/context-types.js";
+export type { Behavior, BehaviorEnvironment, Handler } from "./server/handler-types.js";
+export { HttpError, type HttpErrorOptions, type Problem, type ProblemError } from "./server/http-error.js";
+export type { Authenticate, Hooks, Limits, ServerOptions } from "./server/options.js";
+export { type Processor, processor } from "./server/processor.js";
+export { Server } from "./server/server.js";
+export type { JsonSchema } from "./validator/node.js";

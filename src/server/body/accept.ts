@@ -1,0 +1,124 @@
+import { MERGE_PATCH, type MediaType } from "../../definition/media-type.js";
+import type { Json, SchemaNode } from "../../validator/node.js";
+import type { Checker } from "../../validator/types.js";
+import type { Limits } from "../options.js";
+import { type Choice, plausibleBranches } from "../schema/choice.js";
+import { invalid, located } from "../schema/faults.js";
+import { reachable } from "../schema/members.js";
+import { perShape, type Shape } from "../schema/shape.js";
+import { isContainer, type Members, setMember } from "../values.js";
+
+/**
+ * `patch` is a merge patch, and `whole` is checked as written. `fill` gets its defaults first, and so does `replace`,
+ * except for secrets: after a GET, which never shows them, a default would overwrite them.
+ */
+export type Mode = "fill" | "replace" | "whole" | "patch";
+
+export function modeOf(method: string | undefined, { essence }: MediaType): Mode {
+  if (essence === MERGE_PATCH) return "patch";
+  return method === "PATCH" ? "whole" : method === "PUT" ? "replace" : "fill";
+}
+
+interface Edits {
+  readonly readOnly: string[];
+  readonly defaults: [name: string, value: Json][];
+}
+
+const editsOf = perShape((shape): Edits => {
+  const readOnly = shape.names.filter((name) => shape.member(name).isReadOnly);
+  const defaults = shape.names.flatMap((name): Edits["defaults"] => {
+    const found = readOnly.includes(name) ? undefined : shape.shapes.schemas.usableDefault(...shape.member(name).roots);
+    return found ? [[name, found.value]] : [];
+  });
+  return { readOnly, defaults };
+});
+
+const needsEdits = perShape(({ roots }) =>
+  reachable(roots).some(({ keywords }) => keywords.default || keywords.readOnly),
+);
+const optionsFor = (mode: Mode) =>
+  ({ direction: "request", safeIntegers: true, partial: mode === "patch" ? mode : undefined }) as const;
+const wholeChecker = perShape((shape): Checker => shape.checker(optionsFor("whole")));
+const patchChecker = perShape((shape): Checker => shape.checker(optionsFor("patch")));
+
+/** Drops a parsed body's read-only properties, fills in its defaults, and throws unless it then passes its schema. */
+export function acceptBody(value: unknown, shape: Shape, mode: Mode, limits: Limits): unknown {
+  if (shape.roots.length === 0) return value;
+  const { test } = (mode === "patch" ? patchChecker : wholeChecker)(shape);
+  const editor = isContainer(value) && needsEdits(shape) ? new Editor(mode) : undefined;
+  editor?.edit(value as Members, shape);
+  if (test(value)) return value;
+
+  const { errors } = shape
+    .checker({ ...optionsFor(mode), hideValues: true, maxErrors: limits.errors + 1 })
+    .validate(value);
+  // Defaults can clash with each other or with what was sent, and that is not the caller's fault.
+  if (editor?.takeBackDefaults() && test(value)) return value;
+  throw invalid(located(errors, "body"), limits.errors);
+}
+
+class Editor {
+  readonly #filled: [Members, string][] = [];
+  /** The shapes whose default is being filled in, so that a recursive schema's defaults end. */
+  readonly #filling: Shape[] = [];
+
+  constructor(readonly mode: Mode) {}
+
+  edit(value: Members, start: Shape): void {
+    let shape = start;
+    let added: string[] | undefined;
+    for (;;) {
+      if (!Array.isArray(value)) added = this.#editOwn(value, shape, added);
+      if (!shape.choice) break;
+      shape = shape.settle(this.#holding(value, shape, shape.choice));
+    }
+    if (Array.isArray(value)) {
+      for (let index = 0; index < value.length; index++)
+        if (isContainer(value[index])) this.edit(value[index], shape.item(index));
+      return;
+    }
+    for (const key in value) {
+      const member = value[key];
+      if (!isContainer(member) || !Object.hasOwn(value, key)) continue;
+      const inner = shape.member(key);
+      if (!added?.includes(key)) this.edit(member, inner);
+      else if (!this.#filling.includes(inner)) {
+        this.#filling.push(inner);
+        this.edit(member, inner);
+        this.#filling.pop();
+      }
+    }
+  }
+
+  takeBackDefaults(): boolean {
+    for (const [object, name] of this.#filled) delete object[name];
+    return this.#filled.length > 0;
+  }
+
+  /** Gives the names of the defaults added to this object so far. */
+  #editOwn(value: Members, shape: Shape, earlier: string[] | undefined): string[] | undefined {
+    const { readOnly, defaults } = editsOf(shape);
+    for (const name of readOnly) if (Object.hasOwn(value, name)) delete value[name];
+    if (this.mode === "whole" || this.mode === "patch") return earlier;
+    let added = earlier;
+    for (const [name, fallback] of defaults) {
+      if (Object.hasOwn(value, name) || (this.mode === "replace" && shape.member(name).isWriteOnly)) continue;
+      setMember(value, name, isContainer(fallback) ? structuredClone(fallback) : fallback);
+      this.#filled.push([value, name]);
+      added = [...(added ?? []), name];
+    }
+    return added;
+  }
+
+  #holding(value: Members, { shapes }: Shape, choice: Choice): SchemaNode[] {
+    if (choice.kind === "dependency") return Object.hasOwn(value, choice.key) ? choice.then : [];
+    const isPatch = this.mode === "patch";
+    if (choice.kind === "if") {
+      if (isPatch) return [...choice.then, ...choice.else];
+      return wholeChecker(shapes.of([choice.condition])).test(value) ? choice.then : choice.else;
+    }
+    const plausible = plausibleBranches(choice.branches, value);
+    if (plausible.length <= 1) return plausible;
+    return plausible.filter((branch) => (isPatch ? patchChecker : wholeChecker)(shapes.of([branch])).test(value));
+  }
+}

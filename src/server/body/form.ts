@@ -1,0 +1,32 @@
+import { declaredProperties } from "../../validator/outline.js";
+import { describePairsFault, type Pairs, parsePairs } from "../classify/pairs.js";
+import type { Limits } from "../options.js";
+import { invalid } from "../schema/faults.js";
+import { Field } from "../schema/field.js";
+import type { Shape } from "../schema/shape.js";
+import { type Members, setMember } from "../values.js";
+
+const fields = new WeakMap<Shape, Field>();
+
+export const declaresField = (shape: Shape, name: string): boolean =>
+  shape.possible.some(({ keywords }) => keywords.properties?.has(name));
+
+export function parseForm(text: string, shape: Shape, limits: Limits): Members {
+  const pairs = parsePairs(text, limits.queryKeys, (key) => declaresField(shape, key));
+  if (!(pairs instanceof Map)) throw invalid([describePairsFault(pairs, "body", limits)], limits.errors);
+  return decodeForm(pairs, shape, limits);
+}
+
+/** Decodes each field as a query's value would be. The whole is checked afterwards, like any other body. */
+export function decodeForm(pairs: Pairs, shape: Shape, limits: Limits): Members {
+  const values: Members = {};
+  const inBranches = shape.choice ? declaredProperties(shape.possible) : undefined;
+  for (const [name, sent] of pairs) {
+    const certain = shape.member(name);
+    const member = certain.roots.length > 0 ? certain : shape.shapes.of(inBranches?.get(name)?.slice(0, 1) ?? []);
+    const field = fields.get(member) ?? new Field(name, false, member, limits);
+    fields.set(member, field);
+    setMember(values, name, field.decode(sent));
+  }
+  return values;
+}

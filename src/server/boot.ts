@@ -1,0 +1,88 @@
+import type { Mapping, Model } from "../definition/model.js";
+import { resolveModel } from "../definition/resolve.js";
+import type { ApiDefinition } from "../definition/types.js";
+import { DefinitionError, type Fault, validateApi } from "../definition/validate.js";
+import { batch } from "./builtin/batch.js";
+import { type BuiltIn, discovery } from "./builtin/discovery.js";
+import type { Route } from "./classify/route.js";
+import { Router } from "./classify/router.js";
+import { bindHandlers, checkHandlers } from "./handle/bind.js";
+import { chooseLogger } from "./log.js";
+import type { Service } from "./service.js";
+import type { Settings } from "./settings.js";
+import type { MemoryTransport } from "./transport/memory.js";
+
+const MOST_WARNINGS_LOGGED = 20;
+
+/** Checks a definition, with its handlers if they are known yet, and throws all the errors at once. */
+export function checkAtBoot(
+  api: ApiDefinition,
+  handlers: unknown,
+  settings: Settings,
+): { model: Model; warnings: Fault[] } {
+  const { errors, warnings } = validateApi(api);
+  let model: Model;
+  try {
+    model = resolveModel(api);
+  } catch (error) {
+    // The definition is so far out of shape that its own errors are all there is to say.
+    throw errors.length > 0 ? new DefinitionError(errors) : error;
+  }
+  const all = [
+    ...errors,
+    ...(typeof handlers === "function" ? [] : checkHandlers(model, handlers)),
+    ...checkAuthentication(model, settings),
+  ];
+  if (all.length > 0) throw new DefinitionError(all);
+  return { model, warnings };
+}
+
+function checkAuthentication(model: Model, { authenticate }: Settings): Fault[] {
+  const actions = [...model.resources.values()].flatMap((resource) => [...resource.actions.values()]);
+  const [first, ...others] = authenticate ? [] : actions.filter(({ authorization }) => authorization);
+  if (!first) return [];
+  const subject = `${first.resource.name}.${first.name} ${others.length > 0 ? `and ${others.length} more need` : "needs"}`;
+  const message = `${subject} authorization, but the server has no "authenticate" option. Give it a function, or "handlers" to leave the credentials to them`;
+  return [{ pointer: `${first.pointer}/request/authorization`, message }];
+}
+
+/** Makes all that requests share. The routes that it gives have no handlers yet. */
+export function createService(
+  model: Model,
+  settings: Settings,
+  isOriginalForm: boolean,
+  transport: MemoryTransport,
+): { service: Service; routes: Route[] } {
+  // Where every mapping has one origin, the definition was discovered there, and is now served from here.
+  const isRelocated = new Set([...model.mappings.values()].map(({ origin }) => origin)).size === 1;
+  const service: Service = {
+    model,
+    settings,
+    router: new Router(settings),
+    log: chooseLogger(settings.log),
+    isOriginalForm,
+    foreignOrigin: (mapping: Mapping) => (isRelocated ? undefined : mapping.origin),
+    handlers: new Map(),
+    openStreams: new Set(),
+    writesInProgress: new Map(),
+    latestResponses: new Map(),
+    isClosing: false,
+  };
+  const builtIns = [
+    settings.discovery && discovery(service, settings.discovery),
+    settings.batch && batch(service, transport),
+  ].filter((one) => !!one);
+  const add = ({ api, handlers }: BuiltIn): unknown =>
+    bindHandlers(service, service.router.add(resolveModel(api), true), handlers, false);
+  builtIns.filter(({ comesFirst }) => comesFirst).forEach(add);
+  const routes = service.router.add(model, false);
+  builtIns.filter(({ comesFirst }) => !comesFirst).forEach(add);
+  return { service, routes };
+}
+
+export function logWarnings({ log }: Service, warnings: Fault[]): void {
+  for (const { pointer, message } of warnings.slice(0, MOST_WARNINGS_LOGGED))
+    log.warn({ pointer }, `${pointer}: ${message}`);
+  if (warnings.length > MOST_WARNINGS_LOGGED)
+    log.warn(`There are ${warnings.length - MOST_WARNINGS_LOGGED} more warnings`);
+}

@@ -1,0 +1,96 @@
+import type { Model } from "../../definition/model.js";
+import { pointerTo } from "../../definition/pointer.js";
+import type { Fault } from "../../definition/validate.js";
+import { closest } from "../../validator/suggest.js";
+import type { Route } from "../classify/route.js";
+import type { Handler, PropertyRoute } from "../handler-types.js";
+import type { BoundHandler, Service } from "../service.js";
+import { isContainer, type Members } from "../values.js";
+
+/** Own members, and those of a class, but not what every object has. */
+function memberOf(owner: unknown, name: string): unknown {
+  if (!isContainer(owner)) return undefined;
+  return Object.hasOwn(owner, name) || !(name in Object.prototype) ? owner[name] : undefined;
+}
+
+function isPropertyRoutes(value: unknown): value is PropertyRoute[] {
+  const isRoute = (part: Members): boolean =>
+    typeof part?.handler === "function" &&
+    Array.isArray(part.props) &&
+    part.props.every((name) => typeof name === "string");
+  return Array.isArray(value) && value.length > 0 && value.every(isRoute);
+}
+
+function suggestion(name: string, names: Iterable<string>): string {
+  const meant = closest(name, names);
+  return meant ? `; did you mean "${meant}"?` : "";
+}
+
+/** What is wrong with a set of handlers, for this definition. */
+export function checkHandlers(model: Model, handlers: unknown): Fault[] {
+  if (!isContainer(handlers))
+    return [
+      {
+        pointer: "#",
+        message: "the handlers must be { resource: { action: handler } }, or a function that gives that",
+      },
+    ];
+  return Object.entries(handlers).flatMap(([name, group]): Fault[] => {
+    const resource = model.resources.get(name);
+    const pointer = pointerTo("#/resources", name);
+    if (!resource)
+      return [
+        {
+          pointer,
+          message: `there are handlers for "${name}", but no such resource${suggestion(name, model.resources.keys())}`,
+        },
+      ];
+    if (group === undefined) return [];
+    if (!isContainer(group)) return [{ pointer, message: `the handlers of "${name}" must be { action: handler }` }];
+    // An instance of a class has fields of its own, which are no handlers.
+    const isPlain = [Object.prototype, null].includes(Object.getPrototypeOf(group));
+    return Object.entries(group).flatMap(([actionName, handler]): Fault[] => {
+      const action = resource.actions.get(actionName);
+      const fault = (message: string): Fault[] => [{ pointer: pointerTo(pointer, "actions", actionName), message }];
+      if (!action)
+        return isPlain
+          ? fault(
+              `there is a handler for "${name}.${actionName}", but no such action${suggestion(actionName, resource.actions.keys())}`,
+            )
+          : [];
+      if (handler === undefined || typeof handler === "function") return [];
+      if (action.method === "GET" && isPropertyRoutes(handler)) return [];
+      return fault(
+        `the handler must be a function${action.method === "GET" ? ", or a list of { props, handler }" : ""}`,
+      );
+    });
+  });
+}
+
+/** Gives each route its handler. Gives back the actions that have none. */
+export function bindHandlers(service: Service, routes: Route[], handlers: unknown, isOriginalForm: boolean): Fault[] {
+  const unhandled = new Map<string, Fault>();
+  for (const route of routes) {
+    const { resource, name, pointer } = route.action;
+    const owner = memberOf(handlers, resource.name);
+    const found = memberOf(owner, name);
+    const bind = (handler: Handler, props?: readonly string[]): BoundHandler => ({
+      run: handler.bind(owner),
+      props,
+      checksPreconditions: handler.checksPreconditions === true,
+      ignoresResult:
+        isOriginalForm &&
+        handler.constructor.name !== "AsyncFunction" &&
+        !handler.constructor.name.includes("Generator"),
+      hasBeenHinted: false,
+    });
+    if (typeof found === "function") service.handlers.set(route, [bind(found as Handler)]);
+    else if (isPropertyRoutes(found))
+      service.handlers.set(
+        route,
+        found.map(({ handler, props }) => bind(handler, props)),
+      );
+    else unhandled.set(pointer, { pointer, message: `${route.name} has no handler, so it answers 501` });
+  }
+  return [...unhandled.values()];
+}

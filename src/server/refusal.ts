@@ -1,0 +1,41 @@
+import { HttpError, type HttpErrorOptions } from "./http-error.js";
+
+/** The server's own codes, with their statuses. They are promised to callers, and listed in docs/errors.md. */
+export const REFUSALS = {
+  malformed_request: 400,
+  malformed_path: 400,
+  invalid_query: 400,
+  invalid_header: 400,
+  invalid_props: 400,
+  missing_body: 400,
+  malformed_body: 400,
+  body_too_deep: 400,
+  invalid_body: 400,
+  invalid_batch_item: 400,
+  unauthorized: 401,
+  not_found: 404,
+  method_not_allowed: 405,
+  not_acceptable: 406,
+  request_timeout: 408,
+  precondition_failed: 412,
+  content_too_large: 413,
+  unsupported_media_type: 415,
+  unsupported_encoding: 415,
+  range_not_satisfiable: 416,
+  headers_too_large: 431,
+  internal_server_error: 500,
+  not_implemented: 501,
+  answer_timeout: 503,
+} as const;
+
+export function refusal(code: keyof typeof REFUSALS, detail: string, options?: HttpErrorOptions): HttpError {
+  // A stack says nothing about a bad request, and costs more than the rest of refusing it.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  const error = new HttpError(REFUSALS[code], detail, { ...options, code });
+  Error.stackTraceLimit = stackTraceLimit;
+  return error;
+}
+
+/** A name that a caller sent, cut so that it cannot swell a refusal. */
+export const quoted = (name: string): string => JSON.stringify(name.length > 80 ? `${name.slice(0, 80)}…` : name);

@@ -1,0 +1,63 @@
+import type { OutgoingHttpHeaders } from "node:http";
+import { hasBody } from "../classify/head.js";
+import type { Exchange } from "../exchange.js";
+import type { ResponseHeaders } from "../http-error.js";
+import type { ByteString } from "../shape/bytes.js";
+
+export type Body = ByteString | Uint8Array;
+
+export function joinVary(...values: unknown[]): string {
+  const names = values.flat().flatMap((value) => (value === undefined ? [] : String(value).split(",")));
+  return [...new Map(names.map((name) => [name.trim().toLowerCase(), name.trim()])).values()].join(", ");
+}
+
+/** Adds a handler's headers, which win, except that `Vary` grows. The framing stays the server's. */
+export function addHeaders(headers: OutgoingHttpHeaders, given: ResponseHeaders): void {
+  for (const [spelt, value] of Object.entries(given)) {
+    const name = spelt.toLowerCase();
+    if (value === undefined || name === "transfer-encoding") continue;
+    headers[name] = name === "vary" ? joinVary(headers.vary, value) : value;
+  }
+}
+
+export function writeHead(exchange: Exchange, status: number, headers: OutgoingHttpHeaders): void {
+  const { request, response, service } = exchange;
+  const earlierVary = response.getHeader("vary");
+  if (earlierVary !== undefined) headers.vary = joinVary(earlierVary, headers.vary);
+  // Not before the last of pipelined requests, since the connection ends with the response that says so.
+  if (service.isClosing && service.latestResponses.get(request.socket) === response) response.shouldKeepAlive = false;
+  if (headers.connection !== undefined && request.httpVersionMajor > 1) delete headers.connection;
+  response.writeHead(status, headers);
+  exchange.stopClock();
+}
+
+/** Sends a whole response. */
+export function send(exchange: Exchange, status: number, headers: OutgoingHttpHeaders, body: Body | undefined): void {
+  const { request, response } = exchange;
+  if (response.headersSent) return;
+  if (status !== 204 && status !== 304) headers["content-length"] = body?.length ?? 0;
+  writeHead(exchange, status, headers);
+  const sent = request.method === "HEAD" ? undefined : body;
+  if (status !== 408 && isStillSending(exchange)) endAfterRequest(exchange, sent);
+  else if (sent === undefined) response.end();
+  else response.end(sent, "latin1");
+}
+
+function isStillSending({ request, awaitsContinue, wasReadWhole }: Exchange): boolean {
+  if (request.complete || awaitsContinue || request.httpVersionMajor > 1) return false;
+  // A small body is taken as soon as its last byte is there, a moment before Node marks the request complete.
+  return hasBody(request) && !wasReadWhole;
+}
+
+/**
+ * Closing a connection that has unread data resets it, and the caller may then never see the answer. So the answer
+ * goes out at once, but ends only when the rest of the request has been read and dropped, or the time is up.
+ */
+function endAfterRequest({ request, response, settings }: Exchange, body: Body | undefined): void {
+  if (body === undefined) response.flushHeaders();
+  else response.write(body, "latin1");
+  const timer = setTimeout(() => request.socket.destroy(), settings.limits.timeoutMs);
+  response.once("close", () => clearTimeout(timer));
+  request.unpipe();
+  request.once("end", () => response.end()).resume();
+}

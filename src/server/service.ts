@@ -1,0 +1,34 @@
+import type { Mapping, Model } from "../definition/model.js";
+import type { Route } from "./classify/route.js";
+import type { Router } from "./classify/router.js";
+import type { Context, Logger } from "./context-types.js";
+import type { Settings } from "./settings.js";
+
+/** A handler, or one part of a GET that is routed by property. */
+export interface BoundHandler {
+  readonly run: (context: Context) => unknown;
+  readonly props: readonly string[] | undefined;
+  readonly checksPreconditions: boolean;
+  /** In the original's form, what a plain function returns is an accident. */
+  readonly ignoresResult: boolean;
+  hasBeenHinted: boolean;
+}
+
+/** What every request of one server shares. */
+export interface Service {
+  readonly model: Model;
+  readonly settings: Settings;
+  readonly router: Router;
+  readonly log: Logger;
+  readonly isOriginalForm: boolean;
+  /** The origin of a mapping that names another server. */
+  readonly foreignOrigin: (mapping: Mapping) => string | undefined;
+  readonly handlers: Map<Route, BoundHandler[]>;
+  /** How to end each stream that has no end of its own. */
+  readonly openStreams: Set<() => void>;
+  /** The conditional writes in progress, by path. */
+  readonly writesInProgress: Map<string, Promise<unknown>>;
+  /** For each HTTP/1 connection that the server accepted, the response to its latest request. */
+  readonly latestResponses: Map<object, object | undefined>;
+  isClosing: boolean;
+}

@@ -1,0 +1,52 @@
+/** UTF-8, one character for each byte. Node sends such a string in one write with the headers, and needs no count. */
+export type ByteString = string;
+
+export function toByteString(text: string): ByteString {
+  return Buffer.byteLength(text) === text.length ? text : Buffer.from(text).toString("latin1");
+}
+
+/** Where responses are written. Only the pages that get used take memory. */
+export const scratch: Buffer = Buffer.allocUnsafeSlow(8 << 20);
+export const scratchView: DataView = new DataView(scratch.buffer, scratch.byteOffset, scratch.length);
+
+const bytes = scratch;
+const QUOTE = 34;
+const BACKSLASH = 92;
+const ZERO = 48;
+/** Past this length, the native encoder repays the cost of calling it. */
+const LONGEST_COPIED = 256;
+
+// Each writer takes the position to write at, and gives the position after what it wrote.
+
+export function writeText(text: string, at: number): number {
+  if (at + text.length * 3 > bytes.length) throw new RangeError("The response does not fit");
+  return at + bytes.write(text, at);
+}
+
+export function writeString(text: string, at: number): number {
+  const { length } = text;
+  if (length > LONGEST_COPIED) return writeText(JSON.stringify(text), at);
+  bytes[at] = QUOTE;
+  for (let index = 0; index < length; index++) {
+    const code = text.charCodeAt(index);
+    if (code < 32 || code > 126 || code === QUOTE || code === BACKSLASH) return writeText(JSON.stringify(text), at);
+    bytes[at + 1 + index] = code;
+  }
+  bytes[at + 1 + length] = QUOTE;
+  return at + length + 2;
+}
+
+export function writeNumber(number: number, at: number): number {
+  if (number >= 0 && (number | 0) === number) return writeDigits(number | 0, at);
+  const text = `${number}`;
+  for (let index = 0; index < text.length; index++) bytes[at + index] = text.charCodeAt(index);
+  return at + text.length;
+}
+
+function writeDigits(whole: number, at: number): number {
+  let end = at + 1;
+  for (let rest = whole; rest > 9; rest = (rest / 10) | 0) end++;
+  for (let rest = whole, index = end - 1; index >= at; index--, rest = (rest / 10) | 0)
+    bytes[index] = ZERO + (rest % 10);
+  return end;
+}

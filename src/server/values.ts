@@ -1,0 +1,12 @@
+export type Members = Record<string, unknown>;
+
+export const isContainer = (value: unknown): value is Members => typeof value === "object" && value !== null;
+
+export const isPromise = (value: unknown): value is PromiseLike<unknown> =>
+  isContainer(value) && typeof value.then === "function";
+
+/** Assigns a member, treating `__proto__` as a name like any other. */
+export function setMember(object: Members, key: string, value: unknown): void {
+  if (key !== "__proto__") object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
