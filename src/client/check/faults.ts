@@ -2,7 +2,7 @@ import { MERGE_PATCH } from "../../definition/media-type.js";
 import type { Model, Representation } from "../../definition/model.js";
 import { Schemas } from "../../definition/schemas.js";
 import type { SchemaNode } from "../../validator/node.js";
-import { candidates, conjuncts, declaredProperties, inherited } from "../../validator/outline.js";
+import { candidates, declaredProperties, inherited } from "../../validator/outline.js";
 import type { Checker } from "../../validator/types.js";
 import type { ReceivedProblem } from "../response/error.js";
 import { isAffordable, removePatterns } from "./foreign.js";
@@ -48,7 +48,7 @@ export class BodyFaults {
   }
 }
 
-/** Drops what is read-only and fills in defaults, either of which can make a body valid. */
+/** Drops what is read-only and fills in required defaults, either of which can make a body valid. */
 function amendAsTheServerDoes(value: unknown, nodes: SchemaNode[], fillsDefaults: boolean): void {
   if (typeof value !== "object" || value === null) return;
   const group = candidates(...nodes);
@@ -68,8 +68,8 @@ function amendAsTheServerDoes(value: unknown, nodes: SchemaNode[], fillsDefaults
     else amendAsTheServerDoes(object[name], own, fillsDefaults);
   }
   if (!fillsDefaults) return;
-  for (const [name, own] of declaredProperties(conjuncts(...nodes))) {
-    const fallback = inherited("default", ...own);
+  for (const name of group.flatMap(({ keywords }) => keywords.required ?? [])) {
+    const fallback = inherited("default", ...(declared.get(name) ?? []));
     if (!fallback || Object.hasOwn(object, name)) continue;
     Object.defineProperty(object, name, { value: fallback.value, enumerable: true });
   }

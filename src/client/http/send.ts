@@ -1,4 +1,4 @@
-import { send } from "#transport";
+import { loadTransport } from "#transport";
 import { type Chunks, isChunks } from "../transport/types.js";
 import { sendByFetch } from "../transport/web.js";
 import { Attempt } from "./attempt.js";
@@ -11,6 +11,8 @@ const REFUSAL_BYTES = 1 << 20;
 /** One request and its answer. JSON and refusals are read at once; anything else is left for the caller. */
 export async function sendOnce(request: ApiRequest): Promise<Answer> {
   const { fetch, lazy, timeoutMs } = request.options;
+  // Before the clock starts, so that loading undici is not taken for a slow server.
+  const send = fetch ? sendByFetch.bind(undefined, fetch) : await loadTransport();
   const attempt = new Attempt(request);
   const payload = request.body;
   const upload = isChunks(payload) ? pace(payload, attempt) : undefined;
@@ -18,9 +20,7 @@ export async function sendOnce(request: ApiRequest): Promise<Answer> {
   // What is handed over whole shows no progress, so each MiB of it gets its own time.
   const size = (payload as Blob | undefined)?.size ?? (payload as string | undefined)?.length ?? 0;
   attempt.startClock(timeoutMs * (1 + Math.floor(size / 2 ** 20)));
-  const reply = await attempt.wait(
-    fetch ? sendByFetch(fetch, outgoing, attempt.signal) : send(outgoing, attempt.signal),
-  );
+  const reply = await attempt.wait(send(outgoing, attempt.signal));
   if (upload) {
     upload.isAnswered = true;
     attempt.startClock();

@@ -1,9 +1,9 @@
-import type { Chunks, Outgoing, Reply } from "./types.js";
+import type { Chunks, Send } from "./types.js";
 import { sendByFetch, toWebStream } from "./web.js";
 
 export type ByteStream = ReadableStream<Uint8Array>;
 
-export const send = (request: Outgoing, signal: AbortSignal): Promise<Reply> => sendByFetch(fetch, request, signal);
+export const loadTransport = async (): Promise<Send> => sendByFetch.bind(undefined, fetch);
 
 export function concat(chunks: readonly Uint8Array[]): Uint8Array {
   const whole = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));

@@ -1,14 +1,14 @@
 import { Readable } from "node:stream";
-import type { Chunks, Outgoing, Reply } from "./types.js";
+import type { Chunks, Send } from "./types.js";
 
 export type ByteStream = Readable;
 
 // A server imports this file too, and should not pay for undici.
-let undici: typeof import("./undici.js") | undefined;
+let loading: Promise<Send> | undefined;
 
-export async function send(request: Outgoing, signal: AbortSignal): Promise<Reply> {
-  undici ??= await import("./undici.js");
-  return undici.send(request, signal);
+export function loadTransport(): Promise<Send> {
+  loading ??= import("./undici.js").then(({ send }) => send);
+  return loading;
 }
 
 export const concat = (chunks: readonly Uint8Array[]): Uint8Array => Buffer.concat(chunks);

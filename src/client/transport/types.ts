@@ -23,6 +23,8 @@ export interface Reply {
   readonly isDecoded?: boolean;
 }
 
+export type Send = (request: Outgoing, signal: AbortSignal) => Promise<Reply>;
+
 export const isChunks = (value: unknown): value is Chunks =>
   typeof value === "object" && value !== null && Symbol.asyncIterator in value;
 
