@@ -1,16 +1,17 @@
 import type { ApiDefinition } from "../definition/types.js";
-import type { Behavior, LooseHandlers } from "./handler-types.js";
+import type { Loose } from "./context-types.js";
 import type { ServerOptions } from "./options.js";
 import { type Middleware, Runtime } from "./runtime.js";
+import type { HandlerSource } from "./typing/handlers.js";
 
 /** A request listener. `close` ends open streams and releases what the handlers hold. */
 export type Processor = Middleware & { close(): Promise<void> };
 
 /** PBX's form: `http.createServer(await processor(api, initializer))`. */
-export async function processor(
-  api: ApiDefinition,
-  initializer: LooseHandlers | Behavior,
-  options: ServerOptions = {},
+export async function processor<const Api extends ApiDefinition, User = Loose>(
+  api: Api,
+  initializer: HandlerSource<Api, User>,
+  options: ServerOptions<User> = {},
 ): Promise<Processor> {
   const runtime = new Runtime(
     api,

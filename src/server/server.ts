@@ -1,19 +1,24 @@
 import type { ApiDefinition } from "../definition/types.js";
-import type { Behavior, LooseHandlers } from "./handler-types.js";
+import type { Loose } from "./context-types.js";
 import type { ServerOptions } from "./options.js";
 import { type Middleware, Runtime } from "./runtime.js";
+import type { HandlerSource } from "./typing/handlers.js";
 
 /** Serves a definition. The constructor throws a `DefinitionError` that lists all that is wrong with it. */
-export class Server {
+export class Server<const Api extends ApiDefinition = ApiDefinition, User = Loose> {
   /** For `http.createServer`, Connect and Express. Unknown paths go to `next`, where there is one. */
   readonly handler: Middleware;
   /** Answers a Fetch API request, with no socket. */
   readonly fetch: (input: Request | URL | string, init?: RequestInit) => Promise<Response>;
   readonly #runtime: Runtime;
 
-  constructor(api: ApiDefinition, handlers: LooseHandlers | Behavior, options?: ServerOptions);
-  /** The original Patchboard's form. */
-  constructor(api: ApiDefinition, options: ServerOptions & { handlers: LooseHandlers | Behavior });
+  /** The second argument may also be the options with `handlers` among them, as in the original Patchboard. */
+  constructor(
+    api: Api,
+    // One signature, not two: overloads would report each mistake in a handler twice, and far from its place.
+    handlers: HandlerSource<Api, User> | (ServerOptions<User> & { handlers: HandlerSource<Api, User> }),
+    options?: ServerOptions<User>,
+  );
   constructor(api: ApiDefinition, second: unknown, options?: ServerOptions) {
     if (options === undefined && isOriginalForm(api, second)) {
       const { handlers, ...rest } = second;

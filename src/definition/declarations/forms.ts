@@ -91,7 +91,8 @@ export function fieldOf(name: string, schemas: readonly SchemaNode[], shape: Sha
     required,
     readOnly: inherited("readOnly", ...schemas) === true,
     writeOnly: inherited("writeOnly", ...schemas) === true,
-    hasDefault: inherited("default", ...schemas) !== undefined,
+    // `null` is often written for "none", and a default that breaks its schema is not used.
+    hasDefault: (inherited("default", ...schemas)?.value ?? null) !== null,
   };
 }
 

@@ -12,14 +12,14 @@ export class ShapeGraph implements Surroundings {
   readonly #shapes = new Map<string, Shape>();
   readonly #ids = new Map<object, number>();
   readonly #unfinished: [Shape, Group][] = [];
-  /** By schema: the resource with its name, or else those whose GET returns it. */
+  /** By schema: the resource with its name, or else those whose GET, PUT or PATCH returns it. */
   readonly #resources = new Map<SchemaNode, string[]>();
   readonly #isResource = (node: SchemaNode): boolean => this.#resources.has(node);
 
   constructor(model: Model, schemas: Schemas) {
     for (const { name, actions } of model.resources.values()) {
       const types = [...actions.values()].flatMap(({ method, responseTypes }) =>
-        method === "GET" ? responseTypes : [],
+        ["GET", "PUT", "PATCH"].includes(method) ? responseTypes : [],
       );
       const returned = types.flatMap(({ schema }) =>
         schema?.pointer.startsWith("#/schema") ? schemas.node(schema) : [],

@@ -22,7 +22,8 @@ export function fieldDifferences({ required, readOnly, writeOnly, hasDefault }: 
   return (
     (readOnly ? READ_ONLY_DROPPED | (required ? READ_ONLY_OPTIONAL : 0) : 0) |
     (writeOnly ? WRITE_ONLY_DROPPED | (required ? WRITE_ONLY_OPTIONAL : 0) : 0) |
-    (hasDefault && !required ? DEFAULTS_FILLED : 0)
+    // PUT does not fill in a secret, which the caller could not have sent back.
+    (hasDefault && !required && !writeOnly ? DEFAULTS_FILLED : 0)
   );
 }
 

@@ -42,7 +42,11 @@ type Placed<Schemas, Root> = ValuesOf<{ [N in keyof Schemas]: At<Schemas[N], Roo
 
 type ActionsOf<Resource> = Get<Resource, "actions">;
 
-type Gotten<Actions> = Each<Get<Get<Extract<ValuesOf<Actions>, { method: "GET" | "get" }>, "response">, "type">>;
+type Returning = "GET" | "PUT" | "PATCH";
+
+type Gotten<Actions> = Each<
+  Get<Get<Extract<ValuesOf<Actions>, { method: Returning | Lowercase<Returning> }>, "response">, "type">
+>;
 
 interface Inferred<Mappings, Resources, In extends ApiScope> {
   mappings: { [M in keyof Mappings]: InferMapping<Mappings[M], In> };

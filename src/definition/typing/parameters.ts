@@ -1,8 +1,9 @@
 import type { Untyped } from "./contract.js";
-import type { Conjuncts, Keyword } from "./groups.js";
+import type { Conjuncts } from "./groups.js";
+import type { HasDefault } from "./properties.js";
 import type { Located } from "./references.js";
 import type { Scope, View } from "./scope.js";
-import type { Name, Outline } from "./tools.js";
+import type { Get, Name, Outline } from "./tools.js";
 import type { Value } from "./value.js";
 
 /** A query or headers, given as one schema a name. */
@@ -24,11 +25,11 @@ type Demanded<Schemas> = {
 }[keyof Schemas];
 
 type Defaulted<Schemas, In extends Scope> = {
-  [K in keyof Schemas]: [Keyword<Conjuncts<Located<Schemas[K], Schemas[K]>, In["documents"]>, "default">] extends [
-    never,
-  ]
-    ? never
-    : Name<K>;
+  [K in keyof Schemas]: true extends HasDefault<
+    Get<Conjuncts<Located<Schemas[K], Schemas[K]>, In["documents"]>, "schema">
+  >
+    ? Name<K>
+    : never;
 }[keyof Schemas];
 
 type Named<Schemas, Needed, In extends Scope, V extends View> = string extends keyof Schemas

@@ -30,11 +30,14 @@ type MarksIn<Properties, Key extends keyof Properties, Root, Documents> = Key ex
 
 type Annotation = "readOnly" | "readonly" | "writeOnly" | "default";
 
+/** `null` is often written for "none", and a default that breaks its schema is not used. */
+export type HasDefault<Schema> = Schema extends { default: infer Value } ? (Value extends null ? false : true) : false;
+
 type Annotations<Places> = Places extends At
   ?
       | (Places["schema"] extends { readOnly: true } | { readonly: true } ? "readOnly" : never)
       | (Places["schema"] extends { writeOnly: true } ? "writeOnly" : never)
-      | (keyof Places["schema"] & "default")
+      | (HasDefault<Places["schema"]> extends true ? "default" : never)
   : never;
 
 type Marked<Group, In extends Scope, Mark extends Annotation> = After<Marks<Group, In["documents"]>, Mark>;
@@ -64,8 +67,11 @@ type Dropped<Group, In extends Scope, V> = Marked<
   V extends "returned" | "fetched" ? "writeOnly" : "readOnly"
 >;
 
+// PUT does not fill in a secret, which the caller could not have sent back.
+type Filled<Group, In extends Scope> = Exclude<Marked<Group, In, "default">, Marked<Group, In, "writeOnly">>;
+
 export type Present<Group, In extends Scope, V> = Exclude<
-  Mandatory<Group> | (V extends "handled" ? Marked<Group, In, "default"> : never),
+  Mandatory<Group> | (V extends "handled" ? Filled<Group, In> : never),
   Dropped<Group, In, V>
 >;
 

@@ -9,7 +9,7 @@ export type View = "requested" | "handled" | "patched" | "returned" | "fetched";
 export interface Scope {
   documents: unknown;
   resourceNames: unknown;
-  /** By `MediaKey`: the resources whose GET returns that type. */
+  /** By `MediaKey`: the resources whose GET, PUT or PATCH returns that type. */
   returnedBy: unknown;
 }
 
