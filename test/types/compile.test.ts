@@ -1,0 +1,81 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { root } from "../support/needs.js";
+import library from "./fixtures/library.js";
+import { COMPILERS, Project, patchboard } from "./project.js";
+import { cases, documents, prelude, unspelt } from "./schema-cases.js";
+
+const schemas = { ...unspelt, ...Object.fromEntries(Object.entries(cases).map(([name, [schema]]) => [name, schema])) };
+const echo = (schema) => {
+  const message = { type: "application/json", schema };
+  return { actions: { post: { method: "POST", request: message, response: message } } };
+};
+const casesApi = {
+  mappings: Object.fromEntries(Object.keys(schemas).map((name) => [name, { resource: name, path: `/${name}` }])),
+  resources: Object.fromEntries(Object.entries(schemas).map(([name, schema]) => [name, echo(schema)])),
+  schemas: documents,
+};
+
+const caseChecks = [
+  'import type { Handlers, RequestBody, ResponseBody } from "patchboard";',
+  'import type api from "./cases.js";',
+  'import { typeOf } from "./same.js";',
+  prelude,
+  ...Object.entries(cases).flatMap(([name, [, handled, fetched = handled]]) => [
+    `typeOf<RequestBody<typeof api, "${name}", "post">>().is<${handled}>();`,
+    `typeOf<ResponseBody<typeof api, "${name}", "post">>().is<${fetched}>();`,
+  ]),
+  "export const echoes: Handlers<typeof api> = {",
+  ...Object.keys(schemas)
+    .filter((name) => name !== "directions")
+    .map((name) => `  ${name}: { post: ({ request }) => request.body },`),
+  "};",
+].join("\n");
+
+const declared = (name) =>
+  `import type { Api } from "./${name}-types.js";\ndeclare const api: Api;\nexport default api;\nexport { BOOK_2 } from "../inferred/library.js";`;
+
+// The same files are compiled against inferred and against declared types, so the two cannot drift apart.
+const project = new Project();
+beforeAll(async () => {
+  for (const folder of ["inferred", "declared"]) {
+    project.copyFixtures(folder, "same.ts", "handlers.ts", "server.ts", "client.ts");
+    project.write(`${folder}/case-checks.ts`, caseChecks);
+  }
+  project.copyFixtures("inferred", "library.ts", "loose.ts");
+  project.write(
+    "inferred/cases.ts",
+    `import { defineApi } from "patchboard";\nexport default defineApi(${JSON.stringify(casesApi)});`,
+  );
+  project.write("declared/library.ts", declared("library"));
+  project.write("declared/cases.ts", declared("cases"));
+  await project.declare("declared/library-types", library);
+  await project.declare("declared/cases-types", casesApi);
+  await copyManual();
+});
+
+/** The manual's examples, which are run elsewhere, must compile too. */
+async function copyManual() {
+  const page = readFileSync(join(root, "docs/types.md"), "utf8");
+  for (const { 1: name, 2: code, index } of page.matchAll(/^```ts (?:file=(\S+)|run)\n(.*?)^```/gms)) {
+    project.write(`manual/${name ?? `example-${index}.ts`}`, code);
+  }
+  await patchboard("types", project.path("manual/api.ts"), "--output", project.path("manual/api-types.ts"));
+}
+
+afterAll(() => project.remove());
+
+const STRICTEST = { exactOptionalPropertyTypes: true, noUncheckedIndexedAccess: true, declaration: true };
+
+describe("what must compile does, and what must not fails for the stated reason", { timeout: 180_000 }, () => {
+  test.each([
+    ["TypeScript 5.9", "without skipLibCheck", { skipLibCheck: false }],
+    ["TypeScript 7", "without skipLibCheck", { skipLibCheck: false }],
+    ["TypeScript 7", "with skipLibCheck and the strictest options", { skipLibCheck: true, ...STRICTEST }],
+  ])("on %s, %s", async (compiler, _, options) => {
+    const errors = await project.compile(COMPILERS[compiler], options);
+    expect(project.surprises(errors)).toEqual([]);
+    expect(errors.length).toBeGreaterThan(50);
+  });
+});
