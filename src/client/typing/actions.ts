@@ -94,7 +94,7 @@ type Answer<All, Body, Props, Lazy> = [Body] extends [never]
       : ClientResponse<Parsed<Body>, undefined>;
 
 /** A returned value, each resource in it with its actions. */
-type WithActions<All, T> = unknown extends T
+export type WithActions<All, T> = unknown extends T
   ? T
   : T extends string
     ? T

@@ -1,13 +1,18 @@
 import type { Outgoing } from "../../definition/typing/bodies.js";
+import type { ActionName, ResourceName, ResponseBody } from "../../definition/typing/by-name.js";
 import type { Untyped } from "../../definition/typing/contract.js";
 import type { TypesOf } from "../../definition/typing/infer.js";
 import type { Empty, Flat } from "../../definition/typing/tools.js";
-import type { Actions } from "./actions.js";
+import type { Actions, WithActions } from "./actions.js";
 
 /** The type of `client.resources`. Being a mapped type lets a typed client pass for a plain `Client`. */
 export type ClientResources<Api> = {
   readonly [M in keyof MappingsOf<Api> as M extends "then" ? "$then" : M]: MappingsOf<Api>[M];
 };
+
+/** What an action gives as `response.resource`: its response's value, each resource in it with its actions. */
+export type ReturnedResource<Api, Resource extends ResourceName<Api>, Action extends ActionName<Api, Resource>> =
+  TypesOf<Api> extends { resources: infer All } ? WithActions<All, ResponseBody<Api, Resource, Action>> : Untyped;
 
 type MappingsOf<Api> =
   TypesOf<Api> extends { mappings: infer Mappings; resources: infer All }

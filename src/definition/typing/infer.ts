@@ -6,17 +6,17 @@ import type { Scope, View } from "./scope.js";
 import type { Each, Empty, Get, IsAny } from "./tools.js";
 import type { Value } from "./value.js";
 
-/** The `ApiTypes` of a definition: those that `patchboard types` declared, the inferred ones, or else `undefined`. */
+/** The `ApiTypes` of a definition: those that `patchboard types` declared, the inferred ones, or else `false`. */
 export type TypesOf<Api> =
   IsAny<Api> extends true
-    ? undefined
+    ? false
     : "~types" extends keyof Api
       ? NonNullable<Api["~types"]>
       : Api extends { mappings: infer Mappings; resources: infer Resources }
         ? string extends keyof Resources | keyof Mappings | Get<Mappings[keyof Mappings], "resource">
-          ? undefined
+          ? false
           : Inferred<Mappings, Resources, ScopeOf<DocumentsOf<Api>, Resources>>
-        : undefined;
+        : false;
 
 type DocumentsOf<Api> = Api extends { schema: infer Only } ? [Only] : Get<Api, "schemas", []>;
 
@@ -99,7 +99,7 @@ type SchemaOf<Type, Message, In extends ApiScope> = string extends Type
   ? Beside<Message>
   : Get<In["schemas"], MediaKey<Type>, Beside<Message>>;
 
-type Beside<Message> = Message extends { schema: infer Schema } ? At<Schema, Schema> : undefined;
+type Beside<Message> = Message extends { schema: infer Schema } ? At<Schema, Schema> : false;
 
 interface InferBody<Type, IsDefault, Place, In extends Scope, Sent extends View, Received extends View> {
   type: Type;
