@@ -12,6 +12,9 @@ const propertyIn = (data: string, { property }: StoreIndex): string =>
 // A hash fits in an index entry, however long the value.
 const termOf = (value: string): string => `jsonb_hash_extended(${value}, 0)`;
 
+// A dump carries a table's rows to other machines, where that hash may differ, so a list's table holds text.
+const itemTermOf = (value: string): string => `left((${value})::text, 150)`;
+
 // The same order as "C" under another name, so that the planner cannot walk the primary key instead of the index.
 const INDEXED_ID = 'id COLLATE "POSIX"';
 
@@ -27,7 +30,7 @@ export function createIndex(index: StoreIndex): string {
     return `CREATE INDEX ${name} ON patchboard_records (${term}, ${INDEXED_ID}) WHERE collection = ${collection}`;
   }
   const terms = (row: string): string =>
-    `SELECT DISTINCT ${termOf("item")} FROM jsonb_path_query(${propertyIn(`${row}.data`, index)}, '$[*]') item`;
+    `SELECT DISTINCT ${itemTermOf("item")} FROM jsonb_path_query(${propertyIn(`${row}.data`, index)}, '$[*]') item`;
   const body = `BEGIN
     DELETE FROM ${name} WHERE id = old.id AND term = ANY (ARRAY(${terms("old")}));
     INSERT INTO ${name} SELECT *, new.id FROM (${terms("new")}) terms;
@@ -37,7 +40,7 @@ export function createIndex(index: StoreIndex): string {
     CREATE OR REPLACE TRIGGER ${name}_${suffix} AFTER ${events} ON patchboard_records
     FOR EACH ROW WHEN (${row}.collection = ${collection}) EXECUTE FUNCTION ${name}();`;
   return `
-    CREATE TABLE ${name} (term BIGINT, id TEXT COLLATE "C", PRIMARY KEY (term, id));
+    CREATE TABLE ${name} (term TEXT COLLATE "C", id TEXT COLLATE "C", PRIMARY KEY (term, id));
     CREATE OR REPLACE FUNCTION ${name}() RETURNS trigger LANGUAGE plpgsql AS ${literal(body)};
     ${trigger("write", "INSERT OR UPDATE", "new")} ${trigger("delete", "DELETE", "old")}
     INSERT INTO ${name} SELECT terms.*, id FROM patchboard_records record, LATERAL (${terms("record")}) terms
@@ -52,7 +55,7 @@ export const LIST_CHILDREN = `${SELECT} patchboard_records WHERE parent = $4 AND
 
 /** Its fourth parameter is the value, as JSON. */
 export function listByIndex(index: StoreIndex): string {
-  const wanted = termOf(asJsonb("$4"));
+  const wanted = (index.isList ? itemTermOf : termOf)(asJsonb("$4"));
   if (index.isList) {
     const ids = `SELECT id FROM ${indexName(index)} WHERE term = ${wanted} AND ${page("id")}`;
     return `${SELECT} (${ids}) ids JOIN patchboard_records USING (id) ORDER BY id`;
