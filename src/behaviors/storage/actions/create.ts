@@ -58,7 +58,8 @@ export function create(creation: Creation, { action, records, viewFor }: Site): 
           collection.key.map(({ name }) => name),
         );
       context.etag(record.revision);
-      context.response.setHeader("location", url);
+      // The server takes it from the value's `url`, where there is a value and that is the record's own.
+      if (action.status !== 201 || !hasBody || "url" in data) context.response.setHeader("location", url);
       return hasBody ? view.show(data, url) : undefined;
     }
   };
