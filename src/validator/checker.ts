@@ -3,18 +3,24 @@ import { explain, refusal } from "./explain/index.js";
 import { formatCheck } from "./formats/index.js";
 import { generate } from "./generate/generator.js";
 import type { SchemaNode } from "./node.js";
-import { prepare } from "./prepare.js";
+import { prepare, SchemaError } from "./prepare.js";
 import * as runtime from "./runtime/index.js";
-import type { Checker, CheckerOptions } from "./types.js";
+import { type StandardProps, standardProps } from "./standard-schema.js";
+import type { Checker, CheckerOptions, ValidationResult } from "./types.js";
 
 /** Learnt once, because each refused attempt is reported as a violation of the policy. */
 let mayGenerateCode = true;
 
-export function createChecker(node: SchemaNode, options: CheckerOptions): Checker {
+export function createChecker(
+  node: SchemaNode,
+  options: CheckerOptions,
+): Checker & { "~standard": StandardProps<unknown> } {
   const root = prepare(node, options);
   const explaining: ExplainOptions = { ...options, formatCheck: (keywords) => formatCheck(keywords, options.formats) };
   const test = compileTest(root, options, explaining) ?? ((data) => explain(root, data, explaining).length === 0);
-  return { test, validate: (data) => (test(data) ? { valid: true, errors: [] } : refusal(root, data, explaining)) };
+  const check = (data: unknown, pointsAtMissing: boolean): ValidationResult =>
+    test(data) ? { valid: true, errors: [] } : refusal(root, data, { ...explaining, pointsAtMissing });
+  return { test, validate: (data) => check(data, false), "~standard": standardProps(check) };
 }
 
 /** Gives nothing where a content security policy or an edge runtime forbids making code from text. */
@@ -28,6 +34,8 @@ function compileTest(
     const build = new Function("runtime", "formatCheck", "exempt", generate(root, options));
     return build(runtime, explaining.formatCheck, options.exempt);
   } catch (error) {
+    if (runtime.isOverflow(error))
+      throw new SchemaError([{ pointer: root.pointer, message: "it is nested too deeply" }]);
     if (!(error instanceof EvalError)) throw error;
     mayGenerateCode = false;
     return undefined;

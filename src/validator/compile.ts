@@ -2,7 +2,7 @@ import { createChecker } from "./checker.js";
 import { isObject } from "./json.js";
 import type { Draft, JsonSchema, SchemaNode } from "./node.js";
 import { Registry } from "./registry.js";
-import { type StandardProps, standardProps } from "./standard-schema.js";
+import type { StandardProps } from "./standard-schema.js";
 import type { Checker, Formats } from "./types.js";
 
 export interface CompileOptions {
@@ -24,8 +24,7 @@ export interface Validator<T = unknown> extends Checker {
 /** Throws a `SchemaError`, with the pointer, if a part of the schema that is in use has a fault. */
 export function compile<T = unknown>(schema: JsonSchema | object, options: CompileOptions = {}): Validator<T> {
   const { formats, maxErrors } = options;
-  const { test, validate } = createChecker(rootOf(schema, options), { formats, maxErrors });
-  return { test: test as Validator<T>["test"], validate, "~standard": standardProps(validate) };
+  return createChecker(rootOf(schema, options), { formats, maxErrors }) as Validator<T>;
 }
 
 export function rootOf(schema: JsonSchema | object, { draft, schemas = {}, formats }: CompileOptions): SchemaNode {

@@ -63,3 +63,18 @@ export function reachable(root: SchemaNode): Set<SchemaNode> {
   }
   return found;
 }
+
+/** Deeper than this counts as recursion, which keeps the search off the end of the stack. */
+const DEEP = 200;
+
+/** Whether a schema leads to one that leads back to itself, so that the values it checks have no greatest depth. */
+export function recurs(node: SchemaNode, known: Map<SchemaNode, boolean>, depth = 0): boolean {
+  let answer = depth > DEEP || known.get(node);
+  if (answer === undefined) {
+    known.set(node, true);
+    const next = [...sameValueSchemas(node.keywords), ...memberSchemas(node.keywords)];
+    answer = next.some((other) => recurs(other, known, depth + 1));
+    known.set(node, answer);
+  }
+  return answer;
+}

@@ -1,5 +1,5 @@
 import { own, unescapeKey } from "./json.js";
-import type { Checker } from "./types.js";
+import type { ValidationResult } from "./types.js";
 
 export interface StandardIssue {
   readonly message: string;
@@ -16,12 +16,14 @@ export interface StandardProps<T> {
   readonly types?: { readonly input: T; readonly output: T } | undefined;
 }
 
-export function standardProps<T>(validate: Checker["validate"]): StandardProps<T> {
+export function standardProps<T>(
+  check: (data: unknown, pointsAtMissing: boolean) => ValidationResult,
+): StandardProps<T> {
   return {
     version: 1,
     vendor: "patchboard",
     validate(value) {
-      const { valid, errors } = validate(value);
+      const { valid, errors } = check(value, true);
       if (valid) return { value: value as T };
       return { issues: errors.map(({ message, document }) => ({ message, path: pathIn(value, document.pointer) })) };
     },

@@ -98,7 +98,10 @@ function failOnTag(visit: Visit, node: SchemaNode, keyword: "anyOf" | "oneOf", {
   const spot = childOf(visit.spot, name);
   const values = [...branchesFor.keys()];
   if (spot.value !== undefined) visit.fail(node, keyword, () => mustBeAmong(visit, values, spot.value), { spot });
-  else visit.fail(node, keyword, () => `missing required property ${preview(name)}, one of ${listOf(values)}`);
+  else
+    visit.fail(node, keyword, () => `missing required property ${preview(name)}, one of ${listOf(values)}`, {
+      missing: name,
+    });
 }
 
 /** The branches that name the most of an object's keys. */

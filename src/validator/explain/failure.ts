@@ -21,7 +21,7 @@ export interface Failure {
   readonly describe: () => string;
   /** Whether the words quote other failures. */
   readonly isSummary?: true;
-  /** The missing property, for `required`. */
+  /** The property that is missing. */
   readonly missing?: string;
   /** What would have done, where the value is simply of the wrong type. */
   readonly wantedTypes?: readonly string[];
@@ -31,6 +31,8 @@ export interface Failure {
 
 export interface ExplainOptions extends Pick<CheckerOptions, "exempt" | "maxErrors" | "hideValues"> {
   readonly formatCheck: (keywords: Keywords) => ((text: string) => boolean) | undefined;
+  /** A missing property is blamed on its own place, as a form wants, instead of on its object. */
+  readonly pointsAtMissing?: boolean;
 }
 
 /** One value being held against the schemas that apply to it. */
@@ -62,8 +64,9 @@ export function pathOf(spot: Spot, from?: Spot): string {
   return path;
 }
 
-export function toError(failure: Failure): ValidationError {
-  const { node, spot } = failure;
+export function toError(failure: Failure, { pointsAtMissing }: ExplainOptions): ValidationError {
+  const { node, missing } = failure;
+  const spot = pointsAtMissing && missing !== undefined ? childOf(failure.spot, missing) : failure.spot;
   const keys = writtenKeys(failure);
   return {
     message: failure.describe(),

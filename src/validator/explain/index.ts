@@ -10,6 +10,8 @@ import { explainObject } from "./objects.js";
 import { explainNumber, explainString, explainType, explainValues } from "./scalars.js";
 
 const MAX_ERRORS = 100;
+/** On average. Otherwise one huge key would be repeated in the pointer of every error below it. */
+const ROOM_FOR_A_POINTER = 500;
 const NONE: readonly Failure[] = [];
 const groups = new WeakMap<SchemaNode, Group>();
 
@@ -31,10 +33,7 @@ function groupOf(start: readonly SchemaNode[]): Group {
 /** Walks the schema beside the data, and says what is wrong. It is the slow pass, and needs no generated code. */
 export function explain(root: SchemaNode, data: unknown, options: ExplainOptions): ValidationError[] {
   try {
-    const errors = failuresOf([root], { value: data }, options).map(toError);
-    // Two schemas may well ask for the same thing.
-    const said = new Set<string>();
-    return errors.filter(({ document, message }) => said.size < said.add(`${document.pointer} ${message}`).size);
+    return distinctErrors(failuresOf([root], { value: data }, options), options);
   } catch (error) {
     if (isOverflow(error)) return [tooDeep(root)];
     throw error;
@@ -46,6 +45,20 @@ export function refusal(root: SchemaNode, data: unknown, options: ExplainOptions
   const errors = explain(root, data, options);
   // The two passes differ only in how much stack they need.
   return { valid: false, errors: errors.length > 0 ? errors : [tooDeep(root)] };
+}
+
+function distinctErrors(failures: readonly Failure[], options: ExplainOptions): ValidationError[] {
+  const errors = new Map<string, ValidationError>();
+  let length = 0;
+  for (const failure of failures) {
+    const error = toError(failure, options);
+    // Two schemas may well ask for the same thing.
+    const gist = `${error.document.pointer} ${error.message}`;
+    if (!errors.has(gist)) errors.set(gist, error);
+    length += error.document.pointer.length;
+    if (length > (options.maxErrors ?? MAX_ERRORS) * ROOM_FOR_A_POINTER) break;
+  }
+  return [...errors.values()];
 }
 
 function tooDeep(root: SchemaNode): ValidationError {

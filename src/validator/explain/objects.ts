@@ -55,7 +55,7 @@ function explainPresence(visit: Visit, node: SchemaNode, size: number): void {
   for (const [name, needed] of dependentRequired) {
     for (const missing of has(name) ? needed : []) {
       const describe = (): string => `missing property ${preview(missing)}, which ${preview(name)} requires`;
-      if (!has(missing)) visit.fail(node, "dependentRequired", describe);
+      if (!has(missing)) visit.fail(node, "dependentRequired", describe, { missing });
     }
   }
   for (const [name, schema] of dependentSchemas) if (has(name)) visit.report(visit.failuresOf([schema], visit.spot));

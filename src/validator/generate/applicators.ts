@@ -7,6 +7,9 @@ import { has, isOwn } from "./keys.js";
 
 type Combine = (operands: readonly Code[]) => Code;
 
+/** The untagged branches of a union are written out again for each value of its tag. */
+const MOST_REPEATED = 2000;
+
 /** `not`, `if`, `anyOf`, `oneOf` and `dependentSchemas`, for a value of one kind. */
 export function applicators(context: Context, kind: Kind, group: Group): Code {
   const checks: Code[] = [];
@@ -28,7 +31,7 @@ function union(context: Context, kind: Kind, all: readonly SchemaNode[], combine
     combine(branches.map((node) => context.passesAs(kind, node)));
   const possible = kind === "object" ? all.filter((node) => context.passesAs(kind, node) !== FALSE) : all;
   const tag = kind === "object" && possible.length > 1 ? findTag(possible) : undefined;
-  if (!tag) return among(possible);
+  if (!tag || tag.untagged.length * tag.branchesFor.size > MOST_REPEATED) return among(possible);
 
   const outcome = (branches: readonly SchemaNode[]): Code => among([...branches, ...tag.untagged]);
   const labels = new Map<Code, Code[]>();

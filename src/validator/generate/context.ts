@@ -16,6 +16,7 @@ export interface Context {
   /** Whether `v`, known to be of this kind, passes. */
   passesAs(kind: Kind, node: SchemaNode): Code;
   groupPassesAs(kind: Kind, group: Group): Code;
+  recurs(node: SchemaNode): boolean;
   /** Calls the function that `write` makes for these schemas together, or for each if merging has grown too costly. */
   call(purpose: string, group: Group, write: (context: Context, group: Group) => Code): Code;
 }

@@ -1,3 +1,4 @@
+import { recurs } from "../graph.js";
 import { type Kind, typesAllow } from "../kind.js";
 import type { Keywords, SchemaNode } from "../node.js";
 import type { CheckerOptions } from "../types.js";
@@ -42,6 +43,7 @@ class Generator implements Context {
   readonly options: CheckerOptions;
   readonly #known = new Map<Keywords, Partial<Record<Kind | "any", Code>>>();
   readonly #ids = new Map<Keywords, number>();
+  readonly #recursive = new Map<SchemaNode, boolean>();
   #merged = 0;
 
   constructor(options: CheckerOptions) {
@@ -75,6 +77,10 @@ class Generator implements Context {
     }
     const own = kind === "string" ? strings(this, whole) : kind === "number" ? numbers(this, whole) : TRUE;
     return and([listed, own, applicators(this, kind, whole)]);
+  }
+
+  recurs(node: SchemaNode): boolean {
+    return recurs(node, this.#recursive);
   }
 
   call(purpose: string, group: Group, write: (context: Context, group: Group) => Code): Code {

@@ -1,46 +1,56 @@
-import { and, type Code, demand, join, js, jsonLiteral, literal, or, TRUE } from "./code.js";
+import { and, type Code, demand, join, js, jsonLiteral, literal, NOTHING, or, TRUE } from "./code.js";
 import { isOwn } from "./keys.js";
 import type { Program } from "./program.js";
-
-/** What an object's properties must pass, by name. */
-export interface Shape {
-  readonly checks: ReadonlyMap<string, Code>;
-  readonly required: ReadonlySet<string>;
-  /** Whether any other property is refused. */
-  readonly isClosed: boolean;
-}
+import type { Shape } from "./shape.js";
 
 /**
  * Reading by name is all but free while the objects come in a few layouts, and slow beyond that.
  * Each optional property doubles the layouts to expect.
  */
-export function suitsNamedReads({ checks, required, isClosed }: Shape): boolean {
-  const optional = checks.size - required.size;
-  return (optional <= 2 && checks.size <= 64) || (!isClosed && checks.size <= 4);
+export function suitsNamedReads({ checks, required, others }: Shape): boolean {
+  if (others === "checked") return false;
+  return (checks.size - required.size <= 2 && checks.size <= 64) || (others === "allowed" && checks.size <= 4);
 }
 
 /** Asking whether a property is the object's own is slow, so it is asked only where the answer matters. */
-export function readByName(program: Program, { checks, required, isClosed }: Shape): Code {
-  const reads = join([...checks.keys()].map((name, index) => js`const p${index}=o[${literal(name)}];`));
-  const steps = [...checks].map(([name, check], index) => {
-    if (required.has(name)) return js`v=p${index};${demand(and([js`v!==undefined`, check]))}`;
-    const checked = demand(or([check, js`!${isOwn(js`o`, literal(name))}`]));
-    return js`v=p${index};if(v!==undefined){${isClosed ? js`n++;` : js``}${checked}}`;
-  });
+export function readByName(program: Program, shape: Shape): Code {
+  const { checks, required, recursive, others } = shape;
+  const isClosed = others === "refused";
+  let [reads, firstly, lastly] = [NOTHING, NOTHING, NOTHING];
+  for (const [index, [name, check]] of [...checks].entries()) {
+    const [key, value] = [literal(name), js`p${index}`];
+    reads = js`${reads}const ${value}=o[${key}];`;
+    if (required.has(name)) reads = js`${reads}${demand(js`${value}!==undefined`)}`;
+    else if (isClosed) firstly = js`${firstly}if(${value}!==undefined)n++;`;
+    const holds = required.has(name) ? check : or([js`v===undefined`, check, js`!${isOwn(js`o`, key)}`]);
+    if (recursive.has(name)) lastly = js`${lastly}v=${value};${demand(holds)}`;
+    else firstly = js`${firstly}v=${value};${demand(holds)}`;
+  }
 
-  const inheritsNone = (names: Iterable<string>): Code =>
-    and([js`prototypeOf(o)===plain`, ...Array.from(names, (name) => js`!(${literal(name)} in plain)`)]);
-  const carefully = (helper: "ownsAll" | "ownsOnly", names: string[]): Code =>
-    names.length === 0 && helper === "ownsAll"
-      ? TRUE
-      : js`${program.helper(helper)}(o,${program.constant(jsonLiteral(names))})`;
-  const ownsRequired = carefully("ownsAll", [...required]);
   // Straight after the reads, the engine still knows the object's layout, and so its prototype.
-  const isPlain = isClosed ? inheritsNone(checks.keys()) : required.size > 0 ? inheritsNone(required) : TRUE;
-  const start = js`${reads}const isPlain=${isPlain};let v`;
-  if (!isClosed) return js`(o){${start};${join(steps)}return ${or([js`isPlain`, ownsRequired])}}`;
+  const isPlain = inheritsNone([...(isClosed ? checks.keys() : required)]);
+  // A closed object has no other key if it has as many keys as were found.
+  const count = isClosed ? js`for(const k in o)n--;` : NOTHING;
+  const keysHold = or([isClosed ? js`isPlain&&n===0` : js`isPlain`, slowKeyCheck(program, shape)]);
+  const steps = [
+    reads,
+    js`const isPlain=${isPlain};let v,n=${required.size};`,
+    firstly,
+    count,
+    demand(keysHold),
+    lastly,
+  ];
+  return js`(o){${join(steps)}return true}`;
+}
 
-  // The object has no other key if it has as many keys as were found.
-  const verdict = or([js`isPlain&&n===0`, and([ownsRequired, carefully("ownsOnly", [...checks.keys()])])]);
-  return js`(o){${start},n=${required.size};${join(steps)}for(const k in o)n--;return ${verdict}}`;
+function inheritsNone(names: readonly string[]): Code {
+  if (names.length === 0) return TRUE;
+  return and([js`prototypeOf(o)===plain`, ...names.map((name) => js`!(${literal(name)} in plain)`)]);
+}
+
+function slowKeyCheck(program: Program, { checks, required, others }: Shape): Code {
+  const call = (helper: "ownsAll" | "ownsOnly", names: Iterable<string>): Code =>
+    js`${program.helper(helper)}(o,${program.constant(jsonLiteral([...names]))})`;
+  const ownsRequired = required.size > 0 ? call("ownsAll", required) : TRUE;
+  return and([ownsRequired, others === "refused" ? call("ownsOnly", checks.keys()) : TRUE]);
 }

@@ -29,13 +29,15 @@ let root;
 /** @type {(data: unknown) => boolean} */
 export const test = ${evaluated(generate(root, options))};
 
-/** @param {unknown} data */
-export function validate(data) {
+function check(data, pointsAtMissing) {
   if (test(data)) return { valid: true, errors: [] };
   root ??= explainer.decodeGraph(${jsonLiteral(encodeGraph(root))});
-  return explainer.refusal(root, data, { formatCheck });
+  return explainer.refusal(root, data, { formatCheck, pointsAtMissing });
 }
 
-export default { test, validate, "~standard": /* @__PURE__ */ explainer.standardProps(validate) };
+/** @param {unknown} data */
+export const validate = (data) => check(data, false);
+
+export default { test, validate, "~standard": /* @__PURE__ */ explainer.standardProps(check) };
 `;
 }
