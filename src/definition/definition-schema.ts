@@ -23,7 +23,7 @@ export const definitionSchema = {
   $defs: {
     mapping: {
       ...closedObject(["resource"], {
-        resource: { description: "The name of a resource.", type: "string" },
+        resource: { description: "The name of a resource.", type: "string", minLength: 1 },
         path: { description: "A fixed path, such as /books.", type: "string" },
         template: { description: "A path with parameters, such as /books/:id.", type: "string" },
         url: { description: "An absolute URL.", type: "string" },
@@ -40,7 +40,12 @@ export const definitionSchema = {
       actions: tableOf(ref("action"), "The actions, by their names in handlers and clients."),
     }),
     action: closedObject(["method"], {
-      method: { description: "An HTTP method.", type: "string", examples: ["GET", "POST", "PUT", "PATCH", "DELETE"] },
+      method: {
+        description: "An HTTP method.",
+        type: "string",
+        minLength: 1,
+        examples: ["GET", "POST", "PUT", "PATCH", "DELETE"],
+      },
       query: tableOf(ref("schema"), "Query keys besides those of the mapping."),
       headers: {
         ...tableOf(ref("schema"), "A schema for each request header."),

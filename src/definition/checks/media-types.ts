@@ -10,16 +10,13 @@ const VENDOR_JSON = /\/vnd\..*\+json$/;
 const HEADER_TEXT = /^[\t -~]*$/;
 const NO_MEDIA_TYPE = 'must be a media type, such as "application/json"';
 
-const parse = (type: unknown): ReturnType<typeof parseMediaType> =>
-  typeof type === "string" && HEADER_TEXT.test(type) ? parseMediaType(type) : undefined;
-
 /** Checks each `mediaType` of the named schemas, and gives them as written. */
 export function checkNamedTypes({ documents, namedSchemas }: Model, findings: Findings): string[] {
   const owners = new Map<string, { type: string; pointer: string }>();
   for (const { schema, pointer } of [...documents, ...namedSchemas]) {
     const type = keywordOf(schema, "mediaType");
     if (type === undefined) continue;
-    const key = parse(type)?.key;
+    const key = typeof type === "string" && HEADER_TEXT.test(type) ? parseMediaType(type)?.key : undefined;
     const owner = owners.get(key ?? "");
     if (key === undefined) findings.error(`${pointer}/mediaType`, NO_MEDIA_TYPE);
     else if (owner) findings.error(`${pointer}/mediaType`, `${owner.pointer} has this media type already`);
@@ -38,7 +35,7 @@ export function checkTypes(action: Action, named: readonly string[], salvage: Sa
     for (const [index, type] of [written ?? []].flat().entries()) {
       if (typeof type !== "string") continue;
       const at = Array.isArray(written) ? `${pointer}/type/${index}` : `${pointer}/type`;
-      const parsed = parse(type) && resolved.find((representation) => representation.type === type);
+      const parsed = HEADER_TEXT.test(type) && resolved.find((representation) => representation.type === type);
       if (!parsed) findings.error(at, NO_MEDIA_TYPE);
       else if (seen.has(parsed.key)) findings.warn(at, "is in the list twice");
       else if (!parsed.schema && VENDOR_JSON.test(parsed.essence)) findings.error(at, noSchemaFor(type, named));

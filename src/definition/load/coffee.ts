@@ -27,7 +27,8 @@ export function parseCson(text: string, file: string): unknown {
 /** Compiles to JavaScript, and lets that code `require` other CoffeeScript files. */
 export function compileCoffee(text: string, file: string): string {
   const coffee = requirePeer<CoffeeScript>("coffeescript", file);
-  require.extensions[".coffee"] ??= (module, required) =>
+  // The CSON parser's own old compiler leaves a hook here that only throws.
+  require.extensions[".coffee"] = (module, required) =>
     (module as unknown as { _compile(code: string, file: string): void })._compile(
       compileCoffee(readText(required), required),
       required,

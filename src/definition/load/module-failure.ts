@@ -1,6 +1,13 @@
-import { extname, relative } from "node:path";
+import { existsSync } from "node:fs";
+import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { LoadError, messageOf } from "./load-error.js";
+import { readText } from "./text.js";
+
+interface Frame {
+  readonly path: string;
+  readonly line: number;
+}
 
 // jiti passes on the parser's fault as text alone. Its column counts from 0.
 const PARSE_ERROR = /^\w+: (?:.*?\.\w+: )?(.*?)\s*\n (.+):(\d+):(\d+)$/s;
@@ -21,16 +28,31 @@ export function moduleFailure(cause: unknown, file: string, filename: string): L
   // Compiling keeps the lines of TypeScript, though not its columns, and neither of CoffeeScript.
   const message = messageOf(cause).replace(/\nRequire stack:.*/s, "");
   const frame = usersFrame(cause);
-  const position = frame && extname(frame.path).toLowerCase() !== ".coffee" ? { line: frame.line } : undefined;
+  const position = frame && !/\.coffee$/i.test(frame.path) ? { line: lineOf(frame, message) } : undefined;
   return new LoadError(frame ? shown(frame.path) : file, message, position, { cause });
 }
 
-function usersFrame(error: unknown): { path: string; line: number } | undefined {
+function usersFrame(error: unknown): Frame | undefined {
   const stack = error instanceof Error ? (error.stack ?? "") : "";
-  return [...stack.matchAll(STACK_FRAME)]
-    .map(([, place = "", line]) => ({
-      path: place.startsWith("file:") ? fileURLToPath(place) : place,
-      line: Number(line),
-    }))
-    .find(({ path }) => !path.includes("node_modules") && !path.startsWith(OWN_FOLDER));
+  const frames = [...stack.matchAll(STACK_FRAME)].map(([, place = "", line]) => ({
+    path: place.startsWith("file:") ? fileURLToPath(place) : place,
+    line: Number(line),
+  }));
+  return frames.find(({ path }) => !path.includes("node_modules") && !path.startsWith(OWN_FOLDER) && existsSync(path));
+}
+
+/** An unknown name is blamed on the start of its statement, and compiling moves the start of `export default` up. */
+function lineOf({ path, line }: Frame, message: string): number {
+  const name = /^([\w$]+) is not defined$/.exec(message)?.[1];
+  if (name === undefined) return line;
+  const rest = readText(path)
+    .split("\n")
+    .slice(line - 1);
+  return (
+    line +
+    Math.max(
+      0,
+      rest.findIndex((text) => text.split(/[^\w$]/).includes(name)),
+    )
+  );
 }
