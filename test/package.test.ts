@@ -1,0 +1,103 @@
+import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { beforeAll, describe, expect, test } from "vitest";
+import { folder, launch } from "./cli/support.js";
+import { root } from "./support/needs.js";
+
+const INSTALL_MS = 900_000;
+
+// Under `npm test` these would point the inner npm at this checkout.
+const env = Object.fromEntries(
+  Object.keys(process.env)
+    .filter((name) => /^npm_(?:package|lifecycle|config_local_prefix)/.test(name))
+    .map((name) => [name, undefined]),
+);
+
+async function run(cwd, command, ...args) {
+  const { code, stdout, stderr } = await launch(command, args, { cwd, env }).ended;
+  if (code !== 0) throw new Error(`${command} ${args.join(" ")} ended with ${code}:\n${stdout}${stderr}`);
+  return stdout;
+}
+
+/** What a fresh clone would hold. Packing rebuilds dist, which the other tests are using. */
+async function copyOfCheckout() {
+  const copy = folder();
+  const files = (await run(root, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard")).split("\0");
+  for (const file of files) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(copy, file));
+  return copy;
+}
+
+const sources = {
+  async "the packed tarball"() {
+    const copy = await copyOfCheckout();
+    symlinkSync(join(root, "node_modules"), join(copy, "node_modules"), "junction");
+    await run(copy, "npm", "pack");
+    return join(
+      copy,
+      readdirSync(copy).find((name) => name.endsWith(".tgz")),
+    );
+  },
+  async "a local git URL"() {
+    const copy = await copyOfCheckout();
+    await run(copy, "git", "init", "--quiet");
+    await run(copy, "git", "add", "--all");
+    await run(
+      copy,
+      "git",
+      "-c",
+      "user.name=test",
+      "-c",
+      "user.email=test@localhost",
+      "commit",
+      "--quiet",
+      "--no-gpg-sign",
+      "-m",
+      "Copy",
+    );
+    return `git+${pathToFileURL(copy)}`;
+  },
+};
+
+const MAIN_JOB = `
+loadApi("api.ts").then(async (api) => {
+  const server = await new Server(api, { notes: { list: () => [{ id: "1", text: "hi" }] } }, { port: 0, log: false }).listen();
+  const get = async (path) => (await fetch(server.url + path, { headers: { accept: "application/json" } })).json();
+  console.log(JSON.stringify([Object.keys((await get("/")).mappings), await get("/notes"), (await get("/notes?limit=0")).status]));
+  await server.close();
+});`;
+const ENTRIES = ["validator", "client", "behaviors", "apps", "openapi"].map((name) => `patchboard/${name}`);
+
+describe.each(Object.entries(sources))("installed from %s", (_, make) => {
+  let project: string;
+  const patchboard = (...args) => run(project, join(project, "node_modules/.bin/patchboard"), ...args);
+
+  beforeAll(async () => {
+    project = folder({
+      "package.json": { private: true },
+      "by-import.mjs": `import { loadApi, Server } from "patchboard";${ENTRIES.map((name) => `import "${name}";`).join("")}${MAIN_JOB}`,
+      "by-require.cjs": `const { loadApi, Server } = require("patchboard");${ENTRIES.map((name) => `require("${name}");`).join("")}${MAIN_JOB}`,
+    });
+    await run(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", await make());
+    writeFileSync(join(project, "api.ts"), await patchboard("example", "ts"));
+  }, INSTALL_MS);
+
+  test.each(["by-import.mjs", "by-require.cjs"])("%s serves an API", async (file) => {
+    expect(JSON.parse(await run(project, process.execPath, file))).toEqual([
+      ["notes", "note"],
+      [{ id: "1", text: "hi" }],
+      400,
+    ]);
+  });
+
+  test("the command checks a definition, and has its schema", async () => {
+    expect(await patchboard("validate", "api.ts")).toBe("api.ts is valid.\n");
+    expect(JSON.parse(await patchboard("schema")).$id).toBe("urn:patchboard:definition");
+  });
+
+  test("an optional peer that is missing is named", async () => {
+    await expect(patchboard("serve", "api.ts", "--port", "0", "--store", "notes.db")).rejects.toThrow(
+      /npm install better-sqlite3/,
+    );
+  });
+});
