@@ -48,7 +48,7 @@ export const appSchema = {
       content_type: { description: "By default JSON, or HTML for a template.", type: "string" },
       template: { description: "The name of a Pug file in views/, or a look-up of one.", type: "string" },
       context: { description: "Values for the template, besides res.locals.", type: ["object", "string"] },
-      status: { description: "By default 200.", type: "integer", minimum: 200, maximum: 599 },
+      status: { description: "By default 200.", type: "integer", minimum: 200, maximum: 299 },
     }),
   },
 };

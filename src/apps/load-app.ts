@@ -47,12 +47,11 @@ function handlersOf(groups: readonly RouteGroup[], parts: AppParts): LooseHandle
   );
 }
 
-function optionsOf(dir: string, { app, groups, middleware }: Inspection): ServerOptions {
+function optionsOf(dir: string, { app, api, middleware }: Inspection): ServerOptions {
   const files = StaticFiles.in(join(dir, "static"));
-  const routes = groups.flatMap((group) => group.routes);
   return {
     unknownQuery: "ignore",
     ...(app.port !== undefined && !process.env.PORT && { port: app.port }),
-    ...((files || middleware.length > 0) && { hooks: { request: requestHook(routes, middleware, files) } }),
+    ...((files || middleware.length > 0) && { hooks: { request: requestHook(api, middleware, files) } }),
   };
 }

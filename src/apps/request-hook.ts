@@ -1,8 +1,9 @@
+import type { ApiDefinition, MappingDefinition } from "../definition/types.js";
 import type { HookContext } from "../server/context-types.js";
 import type { Hooks } from "../server/options.js";
 import type { Middleware } from "./middleware.js";
-import type { Route } from "./routes.js";
-import { passMiddleware, pathOf, rawQuery, scopeOf } from "./scope.js";
+import { openQuery, pathOf } from "./query.js";
+import { passMiddleware, scopeOf } from "./scope.js";
 import type { StaticFiles } from "./static-files.js";
 
 /**
@@ -10,49 +11,42 @@ import type { StaticFiles } from "./static-files.js";
  * later, so that it sees the body.
  */
 export function requestHook(
-  routes: readonly Route[],
+  api: ApiDefinition,
   middleware: readonly Middleware[],
   files: StaticFiles | undefined,
 ): Hooks["request"] {
-  const patterns = patternsByMethod(routes);
-  const fixedPaths = new Set(routes.flatMap(({ method, path }) => (method === "GET" ? [path] : [])));
+  const mappings = new Map<string | undefined, MappingDefinition>(Object.entries(api.mappings));
 
-  const serve = async (context: HookContext, path: string, isRead: boolean): Promise<void> => {
-    const scope = scopeOf(context, rawQuery(context.request.url));
-    if (!(await passMiddleware(middleware, context, scope)) || !files || !isRead) return;
-    // The root is discovery's too, so only a browser gets index.html there.
-    if (path === "/" && !context.request.headers.accept?.includes("text/html")) return;
-    const file = await files.find(path);
-    if (file === undefined) return;
-    context.file(file, { root: files.root, ...(path === "/" && { headers: { vary: "Accept" } }) });
+  /** Gives whether the request has been answered. */
+  const serve = async (context: HookContext, isRead: boolean): Promise<boolean> => {
+    if (!(await passMiddleware(middleware, context, scopeOf(context, openQuery(context))))) return true;
+    return files !== undefined && isRead && serveFile(context, files, pathOf(context.request.url));
+  };
+  // If the file has gone, the route still does not get the request: its middleware has already run.
+  const serveListed = async (context: HookContext): Promise<void> => {
+    if (!(await serve(context, true))) context.respond.not_found();
   };
 
   return (context) => {
-    const { method = "", url } = context.request;
-    const path = pathOf(url);
+    const { method, url } = context.request;
     const isRead = method === "GET" || method === "HEAD";
-    const isRouted = patterns.get(isRead ? "GET" : method)?.test(path);
+    const mapping = mappings.get(context.match.mapping);
+    if (!mapping) return serve(context, isRead);
     // A file comes before a route such as `/:page`, but not before one with that very path.
-    if (isRouted && !(isRead && files?.wasListed(path) && !fixedPaths.has(path))) return;
-    return serve(context, path, isRead);
+    const isShadowed = isRead && mapping.template !== undefined && files?.wasListed(pathOf(url));
+    return isShadowed ? serveListed(context) : undefined;
   };
 }
 
-/** It need not be exact: a route's handler still runs the middleware if the hook has not, and never a second time. */
-function patternsByMethod(routes: readonly Route[]): Map<string, RegExp> {
-  const segmentPattern = (segment: string): string =>
-    segment.includes(":")
-      ? "[^/]+"
-      : segment.replace(/[^\w-]/gu, (character) =>
-          character > " " && character <= "~" ? `\\${character}` : encodeURI(character),
-        );
-  const pathPattern = ({ path }: Route): string => path.replace(/\/$/, "").split("/").map(segmentPattern).join("/");
-  const patternOf = (method: string): RegExp =>
-    new RegExp(
-      `^(?:${routes
-        .filter((route) => route.method === method)
-        .map(pathPattern)
-        .join("|")})/?$`,
-    );
-  return new Map([...new Set(routes.map(({ method }) => method))].map((method) => [method, patternOf(method)]));
+async function serveFile(context: HookContext, files: StaticFiles, path: string): Promise<boolean> {
+  const { url = "", headers } = context.request;
+  // The root is discovery's too, so only a browser gets index.html there.
+  if (path === "/" && !headers.accept?.includes("text/html")) return false;
+  const found = await files.find(path);
+  if (!found) return false;
+  if (found.isIndex && !path.endsWith("/")) {
+    // A relative reference holds under any prefix, and cannot name another host.
+    context.respond(301, undefined, { location: `.${path.slice(path.lastIndexOf("/"))}/${url.slice(path.length)}` });
+  } else context.file(found.file, { root: files.root, ...(path === "/" && { headers: { vary: "Accept" } }) });
+  return true;
 }

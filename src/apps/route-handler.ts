@@ -4,8 +4,9 @@ import { HttpError } from "../server/http-error.js";
 import { compileAnswer } from "./answer.js";
 import { compileExpander, type Scope } from "./lookups.js";
 import type { Middleware } from "./middleware.js";
+import { queryReader } from "./query.js";
 import type { Route } from "./routes.js";
-import { passMiddleware, rawQuery, scopeOf } from "./scope.js";
+import { passMiddleware, scopeOf } from "./scope.js";
 import type { Call } from "./services/calls.js";
 import { compileSteps } from "./steps.js";
 import type { Views } from "./views.js";
@@ -19,6 +20,7 @@ export interface AppParts {
 /** Middleware, then `auth`, then the steps, then the response. */
 export function routeHandler(route: Route, { middleware, views, calls }: AppParts): Handler {
   const isAllowed = compileExpander(route.written.request?.auth ?? true);
+  const queryOf = queryReader(route);
   const runSteps = compileSteps(route.steps, calls);
   const answer = compileAnswer(route, views);
 
@@ -29,7 +31,7 @@ export function routeHandler(route: Route, { middleware, views, calls }: AppPart
   };
 
   return (context) => {
-    const scope = scopeOf(context, route.query ? context.match.query : rawQuery(context.request.url));
+    const scope = scopeOf(context, queryOf(context));
     const goesOn = middleware.length === 0 || passMiddleware(middleware, context, scope);
     if (goesOn instanceof Promise) return goesOn.then((goesOn) => (goesOn ? proceed(context, scope) : undefined));
     return goesOn ? proceed(context, scope) : undefined;

@@ -1,22 +1,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { parse } from "node:querystring";
 import type { HookContext } from "../server/context-types.js";
 import type { Scope } from "./lookups.js";
 import { type Middleware, runMiddleware } from "./middleware.js";
+import { pathOf } from "./query.js";
 
 type AppRequest = IncomingMessage & Scope["req"] & { path?: string; originalUrl?: string | undefined };
 type AppResponse = ServerResponse & Partial<Scope["res"]>;
-
-// Marks a request whose middleware has run, in the hook or in the handler.
-const PASSED = Symbol("passed middleware");
-
-export function pathOf(url = "/"): string {
-  const mark = url.indexOf("?");
-  return mark < 0 ? url : url.slice(0, mark);
-}
-
-/** A query that no schema describes: text, or a list where a key is repeated. */
-export const rawQuery = (url = "/"): Record<string, unknown> => parse(url.slice(pathOf(url).length + 1));
 
 export function scopeOf({ request, response, match }: HookContext, query: unknown): Scope {
   const { body, headers } = request;
@@ -26,16 +15,14 @@ export function scopeOf({ request, response, match }: HookContext, query: unknow
 // With no prototype, a step may return `__proto__` like any other name.
 const localsOf = (response: AppResponse): Record<string, unknown> => response.locals ?? Object.create(null);
 
-/** Runs the middleware, once a request, on a `req` and a `res` that have what Express would give them. */
+/** Runs the middleware on a `req` and a `res` that have what Express would give them. */
 export function passMiddleware(
   chain: readonly Middleware[],
   context: HookContext,
   scope: Scope,
 ): boolean | Promise<boolean> {
-  const req = context.request as AppRequest & { [PASSED]?: true };
+  const req = context.request as AppRequest;
   const res: AppResponse = context.response;
-  if (req[PASSED]) return true;
-  req[PASSED] = true;
   // Mounted in Express, this is a getter that cannot be assigned to.
   if (Reflect.has(req, "query")) Object.defineProperty(req, "query", { writable: true, configurable: true });
   req.query = scope.req.query;

@@ -23,10 +23,12 @@ export class StaticFiles {
   }
 
   /** The file for a URL's path, relative to the root. A folder's is its index.html. */
-  async find(path: string): Promise<string | undefined> {
+  async find(path: string): Promise<{ file: string; isIndex: boolean } | undefined> {
     const name = decodePath(path);
     if (!name.startsWith("/") || /\/\.|\\/.test(name)) return undefined;
-    return (await this.#confined(name)) ?? this.#confined(`${name}/index.html`);
+    const named = await this.#confined(name);
+    const file = named ?? (await this.#confined(`${name}/index.html`));
+    return file === undefined ? undefined : { file, isIndex: named === undefined };
   }
 
   async #confined(name: string): Promise<string | undefined> {

@@ -1,7 +1,8 @@
 import { HttpError } from "../server/http-error.js";
+import { isPromise } from "../server/values.js";
 import { compileExpander, type Scope } from "./lookups.js";
 import { DEFAULT_LOCAL } from "./routes.js";
-import { type Call, isThenable, noSuchMethod } from "./services/calls.js";
+import { type Call, noSuchMethod } from "./services/calls.js";
 import type { Step } from "./types.js";
 
 const MAX_ARGUMENTS = 1000;
@@ -20,7 +21,7 @@ export function compileSteps(steps: readonly Step[], calls: ReadonlyMap<string, 
       };
       return (scope) => {
         const result = run(scope);
-        return isThenable(result) ? result.then((value) => goOn(scope, value)) : goOn(scope, result);
+        return isPromise(result) ? result.then((value) => goOn(scope, value)) : goOn(scope, result);
       };
     },
     () => undefined,

@@ -1,8 +1,9 @@
 import type { Fault } from "../definition/checks/fault.js";
 import { pointerTo } from "../definition/pointer.js";
 import type { ActionDefinition, ApiDefinition, MappingDefinition } from "../definition/types.js";
+import { stringsIn } from "./lookups.js";
 import type { Route } from "./routes.js";
-import type { AppFile } from "./types.js";
+import type { AppFile, RouteFile } from "./types.js";
 
 const BODY_TYPES = ["application/json", "application/x-www-form-urlencoded"];
 
@@ -59,11 +60,17 @@ function toAction({ written, method, query, body, takesBody, response, contentTy
     method,
     title: written.title,
     description: written.description,
-    query,
+    query: query ?? ownProps(written),
     request: takesBody ? request : undefined,
     response: status === 204 ? { status } : defined({ type: contentType, schema, status }),
     errors: written.request?.auth === undefined ? undefined : { 401: "The caller may not use this route." },
   });
+}
+
+/** The server keeps `props` for shaping responses, unless a route declares it. One that looks it up means its own. */
+function ownProps(route: RouteFile): ActionDefinition["query"] {
+  const isLookedUp = stringsIn(route, "#").some(({ text }) => /^\$req\.query(?:$|\.props\b)/.test(text));
+  return isLookedUp ? { props: { type: ["string", "array"] } } : undefined;
 }
 
 const defined = <T extends object>(members: T): T =>

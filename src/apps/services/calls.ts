@@ -1,4 +1,5 @@
 import { HttpError } from "../../server/http-error.js";
+import { isPromise } from "../../server/values.js";
 
 export type Method = (...args: unknown[]) => unknown;
 
@@ -6,9 +7,6 @@ export type Method = (...args: unknown[]) => unknown;
 export type Call = (method: string, args: unknown[]) => unknown;
 
 export const DEFAULT_TIMEOUT_MS = 10_000;
-
-export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof value === "object" && value !== null && typeof (value as PromiseLike<unknown>).then === "function";
 
 export const noSuchMethod = (): HttpError => new HttpError(404, "There is no such service or method.");
 
@@ -29,7 +27,7 @@ export function callOf(service: string, methods: ReadonlyMap<string, Method>, ti
     const method = methods.get(name);
     if (!method) throw noSuchMethod();
     const result = method(...args);
-    if (!isThenable(result)) return result;
+    if (!isPromise(result)) return result;
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => reject(timedOut(service, timeoutMs)), timeoutMs).unref();
       const settle = (how: (value: unknown) => void) => (value: unknown) => {

@@ -1,0 +1,3 @@
+export function greet(name: string): { message: string; letters: number } {
+  return { message: `Hello, ${name}!`, letters: name.length };
+}
