@@ -140,6 +140,13 @@ describe("against any server", () => {
     expect(await state()).toEqual([false, true, false]);
   });
 
+  test("a write forgets the resource that it returns", async () => {
+    const { client, isCached } = await setUp(FRESH, { value: { url: "/things/1" } });
+    await isCached(1);
+    await client.resources.things.create({});
+    expect(await isCached(1)).toBe(false);
+  });
+
   test("an answer that a write overtook is not kept", async () => {
     const held = [];
     const { url } = await peer((_, response, count) => {

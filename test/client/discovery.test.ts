@@ -1,7 +1,10 @@
+import { once } from "node:events";
 import { gzipSync } from "node:zlib";
+import express from "express";
 import fc from "fast-check";
+import { Builder, Server } from "patchboard";
 import { Client } from "patchboard/client";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { library } from "./library.js";
 import { all, failure, json, peer, things } from "./support.js";
 
@@ -51,6 +54,30 @@ describe("a discovered definition", () => {
       },
     );
     await fc.assert(property, { seed: 4, numRuns: 600 });
+  });
+
+  test("may be the Builder's, mounted under a prefix", async () => {
+    const builder = new Builder("blog");
+    builder.define("blogs", { path: "/blogs" }).post({ as: "create", creates: "blog" });
+    builder
+      .define("blog", { template: "/blogs/:name" })
+      .get()
+      .schema({ properties: { name: { type: "string" } } });
+    builder.reflect();
+    const show = ({ url }, name) => ({ name, url: url("blog", { name }) });
+    const handlers = {
+      blogs: { create: (context) => show(context, context.request.body.name) },
+      blog: { get: (context) => show(context, context.match.path.name) },
+    };
+    const listener = express()
+      .use("/v1", new Server(builder.api, handlers, { log: false, batch: true }).handler)
+      .listen(0, "127.0.0.1");
+    onTestFinished(() => void listener.close().closeAllConnections());
+    await once(listener, "listening");
+    const client = await Client.discover(`http://127.0.0.1:${listener.address().port}/v1`);
+    const { resource: blog } = await client.resources.blogs.create({ name: "a/b" });
+    const [{ value }] = await client.batch(() => [blog.get()]);
+    expect(value.resource).toEqual({ name: "a/b", url: `${client.url}/blogs/a%2Fb` });
   });
 
   test("may be served below the API's root", async () => {
@@ -110,6 +137,26 @@ describe("finding resources", () => {
     const { url, requests } = await peer((_, response) => json(response, {}, { location: "things/5" }, 201));
     await (await new Client(things, { url: `${url}/v1/` }).resources.things.create({})).resource.delete();
     expect(requests.map((request) => request.url)).toEqual(["/v1/things", "/v1/things/5"]);
+  });
+
+  test.each([
+    { $ref: "urn:things#thing" },
+    { $ref: "urn:things#/definitions/th%69ng" },
+    { $ref: "#/$defs/own" },
+    { anyOf: [{ type: "null" }, { $ref: "#thing" }] },
+    { type: ["null", { $ref: "#thing" }] },
+    { extends: [{ $ref: "#thing" }] },
+    { allOf: [{ $ref: "urn:patchboard#resource" }] },
+  ])("one is found through %j, in a map of lists", async (items) => {
+    const schema = { additionalProperties: { items }, $defs: { own: { $ref: "#thing" } } };
+    const list = { method: "GET", response: { type: "application/json", schema } };
+    const { url, requests } = await peer((_, response) => json(response, { a: [{ url: "/things/2" }] }));
+    const client = new Client(
+      { ...things, resources: { ...things.resources, things: { actions: { list } } } },
+      { url },
+    );
+    await (await client.resources.things.list()).resource.a[0].delete();
+    expect(requests[1]).toMatchObject({ method: "DELETE", url: "/things/2" });
   });
 
   test("data deeper than the stack is no trouble", async () => {

@@ -136,6 +136,12 @@ describe.each([
   });
 });
 
+test("a body that is read from the underlying response is left alone", async () => {
+  const slow = (response) => response.write("a", () => setTimeout(() => response.end("b"), 1100));
+  const { response } = await (await answering({}, slow, { timeoutMs: 500 })).thing.get();
+  expect(await response.body.text()).toBe("ab");
+});
+
 test("fetch has no raw view", async () => {
   const response = await (await answering({}, "a", { fetch })).thing.get();
   expect(() => response.raw).toThrow(/use `stream`/);

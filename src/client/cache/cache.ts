@@ -5,7 +5,7 @@ import { isJson } from "../http/send.js";
 import type { Answer, ApiRequest } from "../http/types.js";
 import type { CacheLimits } from "../options.js";
 import type { HeaderMap, Outgoing } from "../transport/types.js";
-import { embedsOf } from "./embeds.js";
+import { embedsOf, ownUrlOf } from "./embeds.js";
 import { Store } from "./store.js";
 
 /** Every header is part of the key. So credentials never mix, wherever they travel, and `Vary` holds by itself. */
@@ -37,10 +37,11 @@ export class Cache {
   }
 
   /** A write that failed counts too: it may have arrived, and a 412 says that what we hold is old. */
-  forget({ method, url }: Pick<Outgoing, "method" | "url">, answer?: Pick<Answer, "url" | "headers">): void {
+  forget({ method, url }: Pick<Outgoing, "method" | "url">, answer?: Pick<Answer, "url" | "headers" | "bytes">): void {
     if (["GET", "HEAD", "OPTIONS"].includes(method)) return;
     this.#writes++;
-    const named = [answer?.headers.location, answer?.headers["content-location"]];
+    if (this.#store.isEmpty) return;
+    const named = answer ? [answer.headers.location, answer.headers["content-location"], ownUrlOf(answer)] : [];
     for (const touched of new Set([url, answer?.url, ...named.map((text) => httpUrl(text, answer?.url))])) {
       if (touched) this.#store.forget(touched, method === "DELETE");
     }

@@ -1,5 +1,6 @@
 import { pointerKeys } from "../../definition/pointer.js";
 import { httpUrl } from "../http/headers.js";
+import type { Answer } from "../http/types.js";
 import { decodeText } from "../response/parse.js";
 import type { Entry } from "./store.js";
 
@@ -24,6 +25,15 @@ export function* embedsOf({ url: parent, headers, bytes }: Omit<Entry, "freshUnt
     }
   } catch {
     // The header is a hint, and a broken one is no reason to fail the call.
+  }
+}
+
+/** The `url` of what a response holds, if it is a resource. */
+export function ownUrlOf({ bytes, headers }: Pick<Answer, "bytes" | "headers">): unknown {
+  try {
+    return bytes && ownValue(JSON.parse(decodeText(bytes, headers)), "url");
+  } catch {
+    return undefined;
   }
 }
 

@@ -29,6 +29,10 @@ export class Store {
     this.maxBytes = maxBytes;
   }
 
+  get isEmpty(): boolean {
+    return this.#entries.size === 0;
+  }
+
   get(key: string): Entry | undefined {
     const entry = this.#entries.get(key);
     if (entry && this.#entries.delete(key)) this.#entries.set(key, entry);

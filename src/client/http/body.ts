@@ -35,6 +35,7 @@ export class NetworkBody implements Body {
     const ms = this.#attempt.request.options.timeoutMs || UNREAD_MS;
     this.#attempt.stopClock();
     this.#unreadTimer = startTimer(() => {
+      if (this.#reply.isUsed()) return this.#attempt.end();
       this.#attempt.startClock(Math.min(ms, 1000));
       this.#received = this.#collect(this.#pull(false), UNREAD_BYTES).catch((cause) => {
         throw this.#error(`was left unread for ${ms} ms (timeoutMs), so its connection was closed`, cause);

@@ -50,9 +50,14 @@ function redirect(request: ApiRequest, { status, headers: { location } }: Answer
   if (!url) throw new Error(`${describe(request)} was redirected to something that is no HTTP URL`);
   const headers = url.origin === request.url.origin ? request.headers : withoutCredentials(request.headers);
   if (status === 303 ? request.method !== "HEAD" : status < 303 && request.method === "POST") {
-    const rest = keepHeaders(headers, (name) => !/^(content|if)-/.test(name));
-    return { ...request, url, method: "GET", headers: rest, body: undefined };
+    return asGet({ ...request, headers }, url);
   }
   if (isChunks(request.body)) throw new Error(`${describe(request)} was redirected, but a stream cannot be sent again`);
   return { ...request, url, headers };
+}
+
+/** A GET of another URL, without the headers that spoke of this request's body and target. */
+export function asGet(request: ApiRequest, url: URL): ApiRequest {
+  const headers = keepHeaders(request.headers, (name) => !/^(content|if)-/.test(name));
+  return { ...request, method: "GET", url, headers, body: undefined };
 }

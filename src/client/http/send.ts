@@ -28,13 +28,14 @@ export async function sendOnce(request: ApiRequest): Promise<Answer> {
 
   const { status, headers, url, response } = reply;
   const body = new NetworkBody(reply, attempt);
+  const isEmpty = status === 204 || status === 304 || request.method === "HEAD" || headers["content-length"] === "0";
   let bytes: Uint8Array | undefined;
   if (status >= 400) {
     // The status is the news, even where its explanation cannot be read.
     bytes = await body.bytes(REFUSAL_BYTES).catch(() => new Uint8Array());
     request.options.signal?.throwIfAborted();
     if (bytes.length === 0) return { status, headers, url, response, body: storedBody(bytes), bytes };
-  } else if (status === 204 || status === 304 || request.method === "HEAD" || (!lazy && isJson(reply))) {
+  } else if (isEmpty || (!lazy && isJson(reply))) {
     bytes = await body.bytes();
   } else {
     body.leave();

@@ -1,5 +1,6 @@
 import { type ByteStream, toStream } from "#transport";
 import { storedBody } from "../http/body.js";
+import { asGet } from "../http/exchange.js";
 import { asUtf8, httpUrl, mediaType, nextLink, parseContentRange } from "../http/headers.js";
 import { isJson } from "../http/send.js";
 import { type Answer, type ApiRequest, describe } from "../http/types.js";
@@ -96,7 +97,7 @@ export class ResponseContext {
   async nextPage(): Promise<ResponseContext | undefined> {
     const url = httpUrl(nextLink(this.headers.link), this.url);
     if (!url) return undefined;
-    const request = { ...this.#request, method: "GET", url, body: undefined };
+    const request = asGet(this.#request, url);
     return new ResponseContext(await this.#caller.send(request), request, this.#caller);
   }
 

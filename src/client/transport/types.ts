@@ -16,6 +16,8 @@ export interface Reply {
   readonly url: URL;
   /** The transport's own response. */
   readonly response?: unknown;
+  /** Whether someone has read from that response. */
+  isUsed(): boolean;
   readonly chunks: Chunks;
   /** Present where the chunks are still compressed. */
   readonly decompress?: ((chunks: Chunks) => Chunks) | undefined;

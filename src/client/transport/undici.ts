@@ -1,6 +1,6 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createBrotliDecompress, createUnzip } from "node:zlib";
-import { getGlobalDispatcher } from "undici";
+import { request } from "undici";
 import type { Chunks, HeaderMap, Outgoing, Reply } from "./types.js";
 
 const DECOMPRESSORS = new Map<string, () => Transform>([
@@ -11,9 +11,7 @@ const DECOMPRESSORS = new Map<string, () => Transform>([
 ]);
 
 export async function send({ method, url, headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {
-  const response = await getGlobalDispatcher().request({
-    origin: url.origin,
-    path: url.pathname + url.search,
+  const response = await request(url, {
     method,
     // A part of a compressed body could not be decompressed.
     headers: { "accept-encoding": headers.range ? "identity" : "gzip, deflate, br", ...headers },
@@ -34,6 +32,7 @@ export async function send({ method, url, headers, body }: Outgoing, signal: Abo
     headers: received,
     url,
     response,
+    isUsed: () => response.body.bodyUsed,
     chunks: read(response.body),
     decompress: coding ? (chunks) => decompress(chunks, coding) : undefined,
   };

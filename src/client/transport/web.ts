@@ -22,6 +22,7 @@ export async function sendByFetch(fetch: Fetch, request: Outgoing, signal: Abort
     headers: received,
     url: response.redirected ? new URL(response.url) : url,
     response,
+    isUsed: () => response.bodyUsed,
     chunks: fromWebStream(response.body, signal),
     isDecoded: true,
   };
