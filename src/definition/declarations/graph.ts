@@ -56,7 +56,7 @@ export class ShapeGraph implements Surroundings {
     const key = this.#keyOf(group);
     const known = this.#shapes.get(key);
     if (known) return known;
-    const shape = anonymous({ kind: "plain", text: "unknown" }, label.slice(-MAX_LABEL));
+    const shape = anonymous({ kind: "plain", text: "unknown" }, shortened(label));
     // The innermost named schema that says all that the group does; any outside it only refer to it.
     const named = conjuncts(...from).findLast(
       (node) => nameOf(node) !== undefined && this.#keyOf(extend(ANYTHING, [node], this.#isResource)) === key,
@@ -76,7 +76,11 @@ export class ShapeGraph implements Surroundings {
   }
 }
 
-const MAX_LABEL = 80;
+const MAX_LABEL = 64;
+
+/** The last whole words of a label, which grows with each level of nesting. */
+const shortened = (label: string): string =>
+  label.length > MAX_LABEL ? label.slice(-MAX_LABEL).replace(/^[A-Za-z\d]*(?=[^A-Za-z\d])/, "") : label;
 
 /** The name under which a schema stands in `definitions` or `$defs`. Those of the base schema are not declared. */
 function nameOf({ pointer }: SchemaNode): string | undefined {
