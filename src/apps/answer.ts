@@ -17,7 +17,7 @@ export function compileAnswer(route: Route, views: Views): Answer {
 }
 
 function compileData({ contentType }: Route): (scope: Scope) => unknown {
-  const isJson = parseMediaType(contentType)?.kind === "json";
+  const isJson = ["json", "events", "lines"].includes(parseMediaType(contentType)?.kind ?? "");
   return ({ res }) => {
     const data = res.locals[DEFAULT_LOCAL] ?? null;
     if (isJson || typeof data === "string" || data instanceof Uint8Array) return data;

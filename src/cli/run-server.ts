@@ -42,5 +42,7 @@ export async function runUntilSignal(running: Closable, announcement: string): P
   });
   process.stdout.write(`${announcement}\n`);
   await signalled;
+  // A later Ctrl-C is a person who will not wait.
+  setTimeout(() => process.once("SIGINT", () => process.exit(130)), 1000).unref();
   await running.close();
 }

@@ -17,6 +17,10 @@ const shape = new Shape(definitionSchema);
 /** Every error and warning of a definition, each with its JSON pointer. */
 export function validateApi(api: unknown): Validation {
   const findings = new Findings();
+  if (typeof own(api, "openapi") === "string" && own(api, "mappings") === undefined) {
+    findings.error("#", 'is an OpenAPI document; "patchboard import" makes a definition of one');
+    return findings.result();
+  }
   const salvage = shape.check(api, findings);
   if (isObject(salvage.data)) checkMeaning(salvage, own(api, "resources"), findings);
   return findings.result();

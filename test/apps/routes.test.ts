@@ -1,7 +1,11 @@
+import { once } from "node:events";
 import { symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import express from "express";
 import fc from "fast-check";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { Server } from "patchboard";
+import { loadApp } from "patchboard/apps";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { folder } from "../cli/support.js";
 import { ask, askRaw, post, serveApp, step } from "./support.js";
 
@@ -36,6 +40,7 @@ const dir = folder({
         "$req",
       ]),
       echo({ path: "/guarded", auth: "$req.query.constructor" }, "in"),
+      echo({ path: "/lines" }, [1, "a"], { response: { content_type: "application/x-ndjson" } }),
       { request: { method: "delete", path: "/quiet" }, response: { status: 204 } },
       { request: { path: "/view" }, response: { template: "$req.query.name", context: "$req.query" } },
       { request: { path: "/pages/:page" }, response: { template: "$req.params.page" } },
@@ -95,6 +100,10 @@ describe("input", () => {
     expect((await at("/whole"))[0]).toBe(400);
     expect(await at("/typed", { method: "POST", body: new URLSearchParams("limit=3") })).toEqual([201, { limit: 3 }]);
     expect((await at("/typed", post({ limit: "3" })))[0]).toBe(400);
+  });
+
+  test("a list may be sent as lines", async () => {
+    expect(await (await fetch(`${app.url}/lines`)).text()).toBe('1\n"a"\n');
   });
 
   test("a 204 route sends nothing", async () => expect(await at("/quiet", { method: "DELETE" })).toEqual([204, ""]));
@@ -200,6 +209,20 @@ describe("static/", () => {
   ])("does not have %s", async (path) => {
     expect(await askRaw(app.url, path)).toEqual([404, expect.not.stringContaining("secret")]);
   });
+});
+
+test("an app works under a prefix in Express, and passes on what it does not know", async () => {
+  const { api, handlers, options } = await loadApp(dir, { url: "" });
+  const { handler } = new Server(api, handlers, { ...options, log: false });
+  const host = express()
+    .use("/app", handler)
+    .use((_, response) => response.send("host"))
+    .listen(0, "127.0.0.1");
+  onTestFinished(() => host.close());
+  await once(host, "listening");
+  const url = `http://127.0.0.1:${host.address().port}/app`;
+  expect(await ask(`${url}/query?a=1`)).toEqual([200, { a: "1" }]);
+  expect(await ask(`${url}/nowhere`)).toEqual([200, "host"]);
 });
 
 describe("middleware", () => {

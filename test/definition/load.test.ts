@@ -67,6 +67,10 @@ describe("data", () => {
     expect(JSON.stringify(loaded)).toBe('{"mappings":{"__proto__":{"path":"/a//b"}},"x-l":[1]}');
   });
 
+  test.each(["yaml", "cson"])("%s keeps __proto__ as a key", async (extension) => {
+    expect(JSON.stringify(await load(`api.${extension}`, "__proto__:\n  a: 1\n"))).toBe('{"__proto__":{"a":1}}');
+  });
+
   test("a key may be repeated with the same value", async () => {
     expect(await load("api.json", '{ "title": "a:b", "title": "a:b" }')).toEqual({ title: "a:b" });
   });
@@ -125,7 +129,8 @@ describe("a fault gives its file, line and column", () => {
     ["api.json", '{ "a": 1,\n  "a": 2 }', ':2:3: the key "a" is given twice'],
     ["api.json", Buffer.from('{\n "title": "Café" }', "latin1"), ":2:15: this character is not valid UTF-8"],
     ["api.yaml", "a: 1\nb:\n\tc: 2\n", ":3:1: Tabs"],
-    ["api.yaml", "a: 1\na: 2\n", ":2:1: Map keys must be unique"],
+    ["api.yaml", "a: 1\na: 2\n", ':2:1: the key "a" is given twice'],
+    ["api.cson", "a: 1\na: 2\n", ': the key "a" is given twice'],
     ["api.yaml", "a: 1\n---\nb: 2\n", ":2:1: a second document"],
     ["api.yaml", "a: 1\ntype: */*\n", ":2:7: no anchor"],
     ["api.cson", "a: 1\nb: [1,\n", ":2:4: missing ]"],

@@ -45,6 +45,7 @@ test.each([
 
 test.each([
   [{ titel: "x" }, "#/titel", 'did you mean "title"?'],
+  [{ openapi: "3.1.0", paths: {}, mappings: undefined }, "#", "patchboard import"],
   [{ version: 1 }, "#/version", "in quotes"],
   [{ schemas: [] }, "#", 'both "schema" and "schemas"'],
   [{ mapping: {} }, M, "exactly one of"],

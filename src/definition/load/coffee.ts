@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
-import { LoadError, messageOf } from "./load-error.js";
+import { isDeepStrictEqual } from "node:util";
+import { givenTwice, LoadError, messageOf } from "./load-error.js";
 import { requirePeer } from "./peer.js";
 import { readText } from "./text.js";
 
@@ -8,7 +9,7 @@ interface CoffeeScript {
 }
 
 export interface Cson {
-  parse(source: string): unknown;
+  parse(source: string, reviver: (this: object, key: string, value: unknown) => unknown): unknown;
   stringify(value: unknown, replacer: null, indent: number): string;
 }
 
@@ -18,10 +19,18 @@ export const cson = (): Cson => require("cson-parser");
 
 export function parseCson(text: string, file: string): unknown {
   try {
-    return cson().parse(text);
+    return cson().parse(text, keepEveryKey);
   } catch (error) {
     throw located(error, file);
   }
+}
+
+/** The parser assigns each key, which would lose an earlier one of that name, and set the prototype for `__proto__`. */
+function keepEveryKey(this: object, key: string, value: unknown): unknown {
+  const earlier = Object.getOwnPropertyDescriptor(this, key);
+  if (earlier && !isDeepStrictEqual(earlier.value, value)) throw new Error(givenTwice(key));
+  Object.defineProperty(this, key, { value, enumerable: true, writable: true, configurable: true });
+  return value;
 }
 
 /** Compiles to JavaScript, and lets that code `require` other CoffeeScript files. */

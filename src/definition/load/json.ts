@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Node, ParseError } from "jsonc-parser";
-import { LoadError, positionAt } from "./load-error.js";
+import { givenTwice, LoadError, positionAt } from "./load-error.js";
 
 const REASONS: Record<string, string> = {
   InvalidSymbol: "this is not JSON; text and keys need straight double quotes",
@@ -48,7 +48,7 @@ function valueOfNode(node: Node, refuse: (reason: string, offset: number) => nev
     const [key, written] = member.children as [Node, Node];
     const value = valueOfNode(written, refuse);
     if (members.has(key.value) && !isDeepStrictEqual(members.get(key.value), value)) {
-      refuse(`the key ${JSON.stringify(key.value)} is given twice`, key.offset);
+      refuse(givenTwice(key.value), key.offset);
     }
     members.set(key.value, value);
   }

@@ -27,4 +27,6 @@ export function positionAt(text: string, offset: number): Position {
   return { line: before.split("\n").length, column: offset - before.lastIndexOf("\n") };
 }
 
+export const givenTwice = (key: string): string => `the key ${JSON.stringify(key)} is given twice`;
+
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
