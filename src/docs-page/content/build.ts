@@ -1,6 +1,7 @@
 import { STATUS_CODES } from "node:http";
+import { InterpretedSchemas } from "../../definition/interpreted-schemas.js";
 import { type Action, type Mapping, type Model, type Parameter, queryOf } from "../../definition/model.js";
-import { Schemas } from "../../definition/schemas.js";
+import type { Schemas } from "../../definition/schemas.js";
 import type { Described } from "../../definition/types.js";
 import { possibleTypes } from "../../validator/outline.js";
 import { Anchors } from "./anchors.js";
@@ -21,7 +22,7 @@ interface Tools {
 
 export function buildReference(model: Model): Reference {
   const mappings = [...model.mappings.values()];
-  const schemas = new Schemas(model);
+  const schemas = new InterpretedSchemas(model);
   const anchors = new Anchors();
   const shapes = new Shapes(anchors);
   const isLarge = mappings.reduce((count, { resource }) => count + resource.actions.size, 0) > MANY_ACTIONS;
@@ -77,6 +78,7 @@ function facts({ authorization, cache, maxBytes, definition }: Action): Operatio
     Body: definition.request?.["x-optional"] === true ? "optional" : undefined,
     "Body limit": maxBytes === undefined ? undefined : `${maxBytes.toLocaleString("en")} bytes`,
     Version: definition.version,
+    Deprecated: definition["x-deprecated"] === true ? "yes" : undefined,
   };
   return Object.entries(lines).filter((line): line is [string, string] => line[1] !== undefined);
 }

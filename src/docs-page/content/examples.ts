@@ -14,8 +14,14 @@ const WITHOUT_SCHEMA: Partial<Record<BodyKind, unknown>> = { json: {}, lines: {}
 /** Many actions share a schema, and a sample costs a search. */
 export function samplerFor(schemas: Schemas): Sampler {
   const made = { request: new Map<SchemaNode, unknown>(), response: new Map<SchemaNode, unknown>() };
+  const make: Sampler = (node, direction) => {
+    const value = sample(schemas, node, { direction });
+    if (!Array.isArray(value) || typeof value[0] !== "object") return value;
+    // One object shows as much as a list of them.
+    return schemas.validator(node, { formats: true, direction }).test([value[0]]) ? [value[0]] : value;
+  };
   return (node, direction) => {
-    if (!made[direction].has(node)) made[direction].set(node, sample(schemas, node, { direction }));
+    if (!made[direction].has(node)) made[direction].set(node, make(node, direction));
     return made[direction].get(node);
   };
 }

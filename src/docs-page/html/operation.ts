@@ -42,10 +42,11 @@ function message({ description, bodies }: Message): Content {
 }
 
 function body({ type, kind, shape, example }: Body, index: number, count: number): Markup {
-  const heading = html`<code>${type}</code>${index === 0 && count > 1 && html` <small>default</small>`}`;
+  const breakable = type.split(/(?=;)/).map((part) => html`${part}<wbr>`);
+  const heading = html`<code>${breakable}</code>${index === 0 && count > 1 && html` <small>default</small>`}`;
   const isStream = kind === "events" || kind === "lines";
   const content = [
-    shape && html`<p>${isStream && "Each item: "}${label(shape.label)}</p>${details(shape)}`,
+    shape && html`<p class="lead">${isStream ? "Each item" : "Schema"} ${label(shape.label)}</p>${details(shape)}`,
     // The default's example stands beside the action.
     index > 0 && example && codeBlock("Example", example),
   ];

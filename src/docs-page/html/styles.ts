@@ -87,6 +87,7 @@ section > .prose, .fields .prose, .body .prose, .base, .forms, .notes, .type, sm
 .body > * { margin: .5rem .75rem; }
 .body > :first-child { margin: 0; padding: .35rem .75rem; border-radius: 7px; background: var(--side); }
 .body > :first-child code { font-size: .75rem; }
+.body > .lead { color: var(--soft); font-size: .8125rem; }
 .body > .fields { margin-bottom: 0; }
 .fields > li { padding: .4rem 0; border-top: 1px solid var(--line); }
 .fields > li > code { font-weight: 700; }
@@ -112,7 +113,8 @@ figcaption { display: flex; justify-content: space-between; padding: .4rem .9rem
   color: #9fb3b1; font-size: .75rem; }
 figcaption button { padding: 0 .2rem; border: 0; background: none; }
 figcaption button:hover { color: #fff; }
-pre { max-height: 24rem; overflow: auto; padding: .7rem .9rem; white-space: pre-wrap; }
+pre { max-height: 24rem; overflow: auto; padding: .7rem .9rem; overflow-wrap: normal; scrollbar-width: thin; }
+form pre { white-space: pre-wrap; overflow-wrap: anywhere; }
 pre, pre code { font-size: .75rem; }
 pre .key { color: #8fd9d0; }
 pre .text { color: #ecd29b; }
@@ -153,7 +155,7 @@ const SCREENS = `
 @media print {
   nav, .skip, .try, figcaption button { display: none; }
   main { margin: 0; padding: 0; }
-  pre { max-height: none; }
+  pre { max-height: none; white-space: pre-wrap; }
 }`;
 
 export const STYLES = [BASE, NAVIGATION, CONTENT, USAGE, SCREENS].join("").replace(/\n\s*/g, " ");

@@ -6,7 +6,8 @@ import { inPlace, itemOf } from "./members.js";
 import { compareMembers, isForbidden } from "./properties.js";
 import { sliceOf, valuesOf } from "./slice.js";
 
-export const compareArrays: Rule = ({ whole: comparison }, { nodes: given }, wanted) => {
+export const compareArrays: Rule = ({ whole }, { nodes: given }, wanted) => {
+  const comparison = whole();
   const prefix = Math.max(0, ...valuesOf(inPlace([...given, ...wanted]), "prefixItems").map(({ length }) => length));
   // The last index stands for all the later ones.
   const indexes = Array.from({ length: prefix + 1 }, (_, index) => index);

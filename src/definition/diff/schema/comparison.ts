@@ -14,14 +14,20 @@ export interface Mode {
 
 /** Asks whether every value that one side may give is one that the other side wants. */
 export interface Comparison extends Mode {
-  /** Why not; nothing but harmless findings where it is proved. `outer` are the schemas that `wanted` is a branch of. */
+  /** Why not, at this level of the value. `outer` are the schemas that `wanted` is a branch of. */
   covers(given: Slice, wanted: readonly SchemaNode[], outer?: readonly SchemaNode[]): Finding[];
-  /** The same, proved with no allowance at all. */
+  /** The same question about a property or an item, to be asked later. */
+  defer(given: Slice, wanted: readonly SchemaNode[]): Finding[];
+  /** What some findings come to in the next few levels. It guides a choice, and proves nothing. */
+  foresee(findings: readonly Finding[]): Finding[];
+  /** Whether it is proved at every level, with no allowance at all. */
   implies(given: Slice, wanted: SchemaNode): boolean;
+  /** Answers a question about a slice and some schemas once. */
+  remember(question: string, slice: Slice, nodes: readonly SchemaNode[], answer: () => boolean): boolean;
   isSame(a: SchemaNode, b: SchemaNode): boolean;
   accepts(node: SchemaNode, value: Json): boolean;
   /** For the inside of a list, which a merge patch replaces whole. */
-  readonly whole: Comparison;
+  whole(): Comparison;
 }
 
 /** One family of keywords. */

@@ -1,9 +1,12 @@
 import { preview } from "../../../validator/json.js";
 import type { SchemaNode } from "../../../validator/node.js";
 import { type Comparison, type Rule, say } from "./comparison.js";
-import { doubted, type Finding, found } from "./finding.js";
-import { contains, isApart } from "./overlap.js";
+import { doubted, type Finding, found, severity } from "./finding.js";
+import { contains, isApart, isExcluded } from "./overlap.js";
 import { groupOf, listedValues, narrowed, type Slice, valuesOf } from "./slice.js";
+
+const neverPasses = (comparison: Comparison, given: Slice, node: SchemaNode): boolean =>
+  isApart(comparison, given, node) || isExcluded(comparison, given, node);
 
 /** The schemas of a group whose `if` is the same as this one. */
 const withCondition = (comparison: Comparison, group: readonly SchemaNode[], condition: SchemaNode): SchemaNode[] =>
@@ -32,20 +35,19 @@ export const compareConditions: Rule = (comparison, given, wanted, outer) =>
     };
     const canTell = !comparison.isPatch;
     const findings = [
-      ...(canTell && isApart(comparison, given, condition) ? [] : outcome("then", { nodes: [condition] })),
+      ...(canTell && neverPasses(comparison, given, condition) ? [] : outcome("then", { nodes: [condition] })),
       ...(canTell && comparison.implies(given, condition) ? [] : outcome("else", { excluded: [condition] })),
     ];
     if (twins.length > 0 || ownConditions(comparison, given, [...outer, ...wanted]).length === 0) return findings;
-    return doubted(findings).some(({ level }) => level === "unsure")
-      ? [found("unsure", 'the condition under "if" changed')]
-      : findings;
+    const isHarmed = severity(comparison.foresee(findings)) > 0;
+    return isHarmed ? [found("unsure", 'the condition under "if" changed')] : doubted(findings);
   });
 
 export const compareNegations: Rule = (comparison, given, wanted) =>
   valuesOf(wanted, "not").flatMap((node) => {
     const isKept = comparison.isPatch
       ? given.excluded.some((excluded) => comparison.isSame(excluded, node))
-      : isApart(comparison, given, node);
+      : neverPasses(comparison, given, node);
     if (isKept) return [];
     const refused = listedValues(groupOf([node]))?.find(
       (value) => comparison.accepts(node, value) && contains(comparison, given, value),

@@ -13,6 +13,8 @@ export interface Finding {
   readonly unless?: string;
   /** The schema that it was found in, and what tells it from the others found there. */
   readonly origin?: { readonly pointer: string; readonly key: string };
+  /** Makes this a question about a member, to be asked later. `level` is then the most that its answer may be. */
+  readonly deferred?: { readonly key: string; ask(): readonly Finding[] };
 }
 
 const RANKS: Record<Level, number> = { harmless: 0, unsure: 1, certain: 2 };
@@ -35,14 +37,46 @@ export const doubted = (findings: readonly Finding[]): Finding[] =>
 
 export const stepTo = (name: string): string => (/^[\w$@-]+$/.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`);
 
-/** Keeps one finding for each change, at its worst and by its shortest path: shared schemas have many paths. */
+/** Notes where each finding was made, and drops those made twice. */
 export function distinct(findings: readonly Finding[], pointer: string): Finding[] {
-  const kept = new Map<string, Finding>();
+  const placed = findings.map((finding) => {
+    const key = [pointer, finding.path, finding.text, finding.deferred?.key].join(" ");
+    return finding.origin ? finding : { ...finding, origin: { pointer, key } };
+  });
+  return worstOfEach(placed);
+}
+
+/**
+ * Asks the deferred questions, nearest first and each once, which is what ends on recursive schemas.
+ * A change in a shared schema is given once, by its shortest path.
+ */
+export function resolve(findings: readonly Finding[], maxDepth = Infinity): Finding[] {
+  const asked = new Set<string>();
+  const answers: Finding[] = [];
+  let round = findings;
+  for (let depth = 0; round.length > 0; depth++) {
+    const next: Finding[] = [];
+    for (const finding of round) {
+      const { deferred, level, path, unless } = finding;
+      if (!deferred) answers.push(finding);
+      if (!deferred || depth === maxDepth || asked.has(deferred.key + level + unless)) continue;
+      asked.add(deferred.key + level + unless);
+      for (const inner of deferred.ask()) {
+        const isCapped = RANKS[level] < RANKS[inner.level];
+        next.push({ ...inner, path: path + inner.path, ...(isCapped && { level, unless }) });
+      }
+    }
+    round = next;
+  }
+  return worstOfEach(answers);
+}
+
+function worstOfEach(findings: readonly Finding[]): Finding[] {
+  const kept = new Map<unknown, Finding>();
   for (const finding of findings) {
-    const origin = finding.origin ?? { pointer, key: `${pointer} ${finding.path} ${finding.text} ${finding.unless}` };
-    const other = kept.get(origin.key);
-    const gain = other ? RANKS[finding.level] - RANKS[other.level] || other.path.length - finding.path.length : 1;
-    if (gain > 0) kept.set(origin.key, { ...finding, origin });
+    const key = finding.origin ? `${finding.origin.key} ${finding.unless}` : finding;
+    const other = kept.get(key);
+    if (!other || RANKS[finding.level] > RANKS[other.level]) kept.set(key, finding);
   }
   return [...kept.values()];
 }

@@ -1,31 +1,37 @@
 import type { SchemaNode } from "../../../validator/node.js";
+import { InterpretedSchemas } from "../../interpreted-schemas.js";
 import type { Model, SchemaAt } from "../../model.js";
-import { Schemas } from "../../schemas.js";
+import type { Schemas } from "../../schemas.js";
 import type { Detail, Impact } from "../change.js";
 import type { Direction } from "./comparison.js";
-import type { Finding, Level } from "./finding.js";
+import { type Finding, type Level, resolve } from "./finding.js";
 import { compareParameter } from "./parameters.js";
 import { Sameness } from "./sameness.js";
-import { Search, type Shared } from "./search.js";
+import { Search } from "./search.js";
 import { sliceOf } from "./slice.js";
+import { OVERLAP } from "./unions.js";
 
 /** What a schema is for. A parameter is part of a request, and arrives as text. */
 export type Use = Direction | "patch" | "parameter";
 
 const IMPACTS: Record<Level, Impact> = { certain: "breaking", unsure: "unknown", harmless: "compatible" };
+const DYNAMIC_ANCHOR = /"\$dynamicAnchor":"([^"]*)"|"\$recursiveAnchor":true/g;
 const ANYTHING: SchemaAt = { schema: true, pointer: "#" };
 
 /** Compares the schemas of an old definition with those of a new one. */
 export class SchemaDiff {
   readonly #old: Schemas;
   readonly #new: Schemas;
-  readonly #shared: Shared;
+  readonly #sameness: Sameness;
+  readonly #search: Search;
   readonly #done = new Map<string, Finding[]>();
 
   constructor(before: Model, after: Model) {
-    this.#old = new Schemas(before);
-    this.#new = new Schemas(after);
-    this.#shared = { schemas: this.#new, sameness: new Sameness([before, after].flatMap(overriddenAnchors)) };
+    this.#old = new InterpretedSchemas(before);
+    this.#new = new InterpretedSchemas(after);
+    this.#sameness = new Sameness([before, after].flatMap(overriddenAnchors));
+    // A validator follows the nodes that it is given, so one source of them serves both definitions.
+    this.#search = new Search(this.#sameness, this.#new);
   }
 
   /** Without a schema, anything passes. */
@@ -49,25 +55,38 @@ export class SchemaDiff {
   }
 
   #find(use: Use, before: SchemaNode, after: SchemaNode): Finding[] {
-    if (this.#shared.sameness.test(before, after)) return [];
+    if (this.#sameness.test(before, after)) return [];
     const direction = use === "response" ? use : "request";
     const run = (givesOld: boolean): Finding[] => {
-      const comparison = new Search(this.#shared).comparison({ givesOld, direction, isPatch: use === "patch" });
+      const comparison = this.#search.comparison({ givesOld, direction, isPatch: use === "patch" });
       const [given, wanted] = givesOld ? [before, after] : [after, before];
-      if (use === "parameter" && givesOld) return compareParameter(comparison, given, wanted);
-      return comparison.covers(sliceOf([given]), [wanted]);
+      if (use === "parameter" && givesOld) return resolve(compareParameter(comparison, given, wanted));
+      return resolve(comparison.covers(sliceOf([given]), [wanted]));
     };
     // Old requests must pass the new schema, and new responses the old one. The other way shows what else changed.
     const harms = run(direction === "request");
     const topicOf = ({ path, topic, text }: Finding): string => `${path} ${topic ?? text}`;
     const told = new Set(harms.map(topicOf));
-    const others = run(direction !== "request").filter((finding) => !told.has(topicOf(finding)));
-    return [...harms, ...others.map(({ unless, ...finding }): Finding => ({ ...finding, level: "harmless" }))];
+    const others = run(direction !== "request")
+      .filter((finding) => finding.topic !== OVERLAP && !told.has(topicOf(finding)))
+      .map(({ unless, ...finding }): Finding => ({ ...finding, level: "harmless" }));
+    // Branches of one union may each say the same.
+    const lines = [...harms, ...others].map(
+      (each) => [`${each.level} ${each.path} ${each.text} ${each.unless}`, each] as const,
+    );
+    return [...new Map(lines).values()];
   }
 }
 
-function overriddenAnchors({ definition }: Model): string[] {
-  const declared = JSON.stringify(definition).matchAll(/"\$dynamicAnchor":"([^"]*)"|"\$recursiveAnchor":true/g);
-  const names = [...declared].map(([, name = ""]) => name);
-  return [...new Set(names.filter((name, index) => names.indexOf(name) < index))];
+/** The dynamic anchors that are declared twice among the schemas that one body can reach. */
+function overriddenAnchors({ documents, resources }: Model): string[] {
+  const anchorsIn = ({ schema }: Pick<SchemaAt, "schema">): string[] =>
+    [...JSON.stringify(schema).matchAll(DYNAMIC_ANCHOR)].map(([, name = ""]) => name);
+  const shared = documents.flatMap(anchorsIn);
+  const actions = [...resources.values()].flatMap(({ actions }) => [...actions.values()]);
+  const bodies = actions.flatMap(({ definition }) => [definition.request, definition.response]);
+  const repeated = bodies.flatMap((body) =>
+    [...shared, ...anchorsIn({ schema: body?.schema ?? true })].filter((name, index, all) => all.indexOf(name) < index),
+  );
+  return [...new Set(repeated)];
 }

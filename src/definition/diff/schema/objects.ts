@@ -47,7 +47,7 @@ function compareNames(
 ): Finding[] {
   const [has, needs] = [valuesOf(given.group, "propertyNames"), valuesOf(wanted, "propertyNames")];
   if (possibleNames?.every((name) => needs.every((node) => comparison.accepts(node, name)))) return [];
-  return under(" (its keys)", comparison.covers(narrowed(sliceOf(has), { kinds: ["string"] }), needs));
+  return under(" (its keys)", comparison.defer(narrowed(sliceOf(has), { kinds: ["string"] }), needs));
 }
 
 function compareDependencies(

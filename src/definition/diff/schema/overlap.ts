@@ -2,11 +2,11 @@ import type { Json, SchemaNode } from "../../../validator/node.js";
 import { boundOf, type Counted, countRange, integerRange } from "./bounds.js";
 import type { Comparison } from "./comparison.js";
 import { propertyOf } from "./members.js";
-import { sideOf } from "./properties.js";
+import { hiddenIn } from "./properties.js";
 import { type Kind, kindOf, listedValues, narrowed, type Slice, sliceOf, valuesOf } from "./slice.js";
 
 /** How far into objects and unions to look for something that tells two schemas apart. */
-const DEPTH = 4;
+const DEPTH = 6;
 const FEW_INTEGERS = 64;
 
 export function contains(comparison: Comparison, { nodes, excluded, kinds }: Slice, value: Json): boolean {
@@ -29,13 +29,21 @@ export function valuesIn(comparison: Comparison, slice: Slice): Json[] | undefin
   return values?.filter((value) => contains(comparison, slice, value));
 }
 
-/** Whether it is proved that no value of the slice passes the schema. */
+/** Whether it is plain to see that no value of the slice passes the schema. */
 export function isApart(comparison: Comparison, slice: Slice, node: SchemaNode): boolean {
   return (
     slice.excluded.some((excluded) => comparison.isSame(excluded, node)) ||
-    isEmpty(comparison, narrowed(slice, { nodes: [node] }), DEPTH) ||
-    slice.excluded.some((excluded) => comparison.implies(narrowed(sliceOf([node]), { kinds: slice.kinds }), excluded))
+    isEmpty(comparison, narrowed(slice, { nodes: [node] }), DEPTH)
   );
+}
+
+/** Whether all that passes the schema is among what the slice excludes. This takes a proof, and so costs more. */
+export function isExcluded(comparison: Comparison, slice: Slice, node: SchemaNode): boolean {
+  const passing = narrowed(sliceOf([node]), { kinds: slice.kinds });
+  const holds = (excluded: SchemaNode): boolean =>
+    !comparison.remember("apart", passing, [excluded], () => isApart(comparison, passing, excluded)) &&
+    comparison.implies(passing, excluded);
+  return slice.excluded.some(holds);
 }
 
 function isEmpty(comparison: Comparison, slice: Slice, depth: number): boolean {
@@ -64,9 +72,14 @@ function hasNone(comparison: Comparison, slice: Slice, kind: Kind, depth: number
       return low.value > -high.value || (low.value === -high.value && (low.isExclusive || high.isExclusive));
     }
     case "object": {
-      const isImpossible = (name: string): boolean =>
-        isEmpty(comparison, sliceOf(propertyOf(slice.nodes, { name }).sure), depth - 1);
-      return depth > 0 && [...sideOf(comparison, slice).required].some(isImpossible);
+      const isImpossible = (name: string): boolean => {
+        const member = sliceOf(propertyOf(slice.nodes, { name }).sure);
+        const isHollow = comparison.remember(`empty ${depth}`, member, [], () =>
+          isEmpty(comparison, member, depth - 1),
+        );
+        return isHollow && !hiddenIn(comparison, slice.nodes).has(name);
+      };
+      return depth > 0 && valuesOf(slice.nodes, "required").some((names) => names.some(isImpossible));
     }
     default:
       return false;

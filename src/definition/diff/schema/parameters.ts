@@ -24,7 +24,7 @@ function compareText(comparison: Comparison, before: SchemaNode[], after: Schema
   }
   if (is.has("string") && is.size === 1 && !was.has("string") && !was.has("array")) {
     const passes = (value: unknown): boolean => after.every((node) => comparison.accepts(node, String(value)));
-    const takesAnyText = comparison.covers(narrowed(sliceOf([]), { kinds: ["string"] }), after).length === 0;
+    const takesAnyText = after.every((node) => comparison.implies(narrowed(sliceOf([]), { kinds: ["string"] }), node));
     const values = valuesIn(comparison, given);
     if (takesAnyText || values?.every(passes)) return [];
     return [found(values ? "certain" : "unsure", `became a string with limits, and was ${[...was].join(" or ")}`)];

@@ -18,14 +18,18 @@ export interface Side {
   readonly hidden: ReadonlySet<string>;
 }
 
+export function hiddenIn({ direction }: Mode, group: readonly SchemaNode[]): Set<string> {
+  const flag = direction === "request" ? "readOnly" : "writeOnly";
+  const declared = direction ? valuesOf(group, "properties").flatMap((map) => [...map]) : [];
+  return new Set(declared.filter(([, node]) => inherited(flag, node)).map(([name]) => name));
+}
+
 export function sideOf(
-  { direction }: Mode,
+  mode: Mode,
   { nodes: group, settled }: Pick<Slice, "nodes" | "settled">,
   outer: readonly SchemaNode[] = [],
 ): Side {
-  const flag = direction === "request" ? "readOnly" : "writeOnly";
-  const declared = direction ? valuesOf([...group, ...outer], "properties").flatMap((map) => [...map]) : [];
-  const hidden = new Set(declared.filter(([, node]) => inherited(flag, node)).map(([name]) => name));
+  const hidden = hiddenIn(mode, [...group, ...outer]);
   const required = new Set(valuesOf(group, "required").flatMap((names) => names.filter((name) => !hidden.has(name))));
   return { group, names: namesIn(inPlace(group, settled)), required, hidden };
 }
@@ -34,10 +38,10 @@ export const isForbidden = ({ sure }: Member): boolean => sliceOf(sure).kinds.le
 
 export function compareMembers(comparison: Comparison, given: Member, wanted: Member): Finding[] {
   const slice = sliceOf(given.sure);
-  const findings = comparison.covers(slice, wanted.sure);
+  const findings = comparison.defer(slice, wanted.sure);
   return [
     ...(given.maybe.length > 0 ? doubted(findings) : findings),
-    ...doubted(comparison.covers(slice, wanted.maybe)),
+    ...doubted(comparison.defer(slice, wanted.maybe)),
   ];
 }
 
@@ -53,9 +57,17 @@ export function compareProperty(comparison: Comparison, given: Side, wanted: Sid
   const [has, needs] = [propertyOf(given.group, { name }), propertyOf(wanted.group, { name })];
   const isNewlyRequired = wanted.required.has(name) && !given.required.has(name);
   if (before.hidden.has(name)) {
-    const isRequired = isNewlyRequired && !comparison.isPatch;
-    const text = `is no longer ${flag}${isRequired ? ", and is required" : ""}`;
-    return [found(isRequired ? "certain" : "harmless", text, PRESENCE), ...compareMembers(comparison, has, needs)];
+    // Callers that send back what they were given do send read-only properties, while a write-only one never came.
+    const isRequest = comparison.direction === "request";
+    const isRefused = isRequest && isForbidden(propertyOf(after.group, { name }));
+    if (isRefused) return [found("certain", "is no longer accepted")];
+    if (!after.names.has(name)) return [];
+    const isRequired = isRequest && after.required.has(name) && !comparison.isPatch;
+    const note = found(
+      isRequired ? "certain" : "harmless",
+      `is no longer ${flag}${isRequired ? ", and is required" : ""}`,
+    );
+    return isRequest ? [note, ...compareMembers(comparison, has, needs)] : [note];
   }
 
   const isUnknown = !given.names.has(name) && (has.sure.every(isTrivial) || isForbidden(has));

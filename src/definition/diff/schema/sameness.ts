@@ -2,8 +2,15 @@ import type { Json, SchemaNode } from "../../../validator/node.js";
 
 type Pair = readonly [SchemaNode, SchemaNode];
 
-export const isAlias = ({ keywords }: SchemaNode): boolean =>
-  keywords.ref !== undefined && Object.keys(keywords).length === 1;
+/** Whether a schema only points at another, and brings no dynamic anchor into scope on the way. */
+export function isAlias(node: SchemaNode): boolean {
+  const { ref } = node.keywords;
+  if (!ref || Object.keys(node.keywords).length > 1) return false;
+  return !node.dynamicAnchors?.size || node.dynamicAnchors === ref.dynamicAnchors;
+}
+
+const resolve = (node: SchemaNode): SchemaNode =>
+  node.keywords.ref && isAlias(node) ? resolve(node.keywords.ref) : node;
 
 /** JSON text that is the same for equal values. */
 export function canonical(value: Json): string {
@@ -25,7 +32,7 @@ export class Sameness {
 
   /** It visits each pair once and does not recurse, so cycles and long chains cost no more than their size. */
   test(first: SchemaNode, second: SchemaNode): boolean {
-    const root: Pair = [this.#resolve(first), this.#resolve(second)];
+    const root: Pair = [resolve(first), resolve(second)];
     const queue: { pair: Pair; parent?: Pair }[] = [{ pair: root }];
     const different: Pair[] = [];
     const edges = new Map<SchemaNode, Map<SchemaNode, Pair[]>>();
@@ -42,7 +49,7 @@ export class Sameness {
       this.#note(pair, true);
       const children: Pair[] = [];
       if (!match(this.#partsOf(a), this.#partsOf(b), children)) different.push(pair);
-      else for (const [c, d] of children) queue.push({ pair: [this.#resolve(c), this.#resolve(d)], parent: pair });
+      else for (const [c, d] of children) queue.push({ pair: [resolve(c), resolve(d)], parent: pair });
     }
     for (const pair of different) {
       this.#note(pair, false);
@@ -60,11 +67,6 @@ export class Sameness {
     const { types, required, enum: values, const: constant, default: fallback, ...rest } = node.keywords;
     const sets = [types, required, values, constant && [constant.value], fallback && [fallback.value]];
     return [sets.map((list) => list?.map(canonical).sort().join()), rest, this.overridesOf(node)];
-  }
-
-  #resolve(node: SchemaNode): SchemaNode {
-    const isPlainAlias = isAlias(node) && !this.overridesOf(node).some(Boolean);
-    return isPlainAlias && node.keywords.ref ? this.#resolve(node.keywords.ref) : node;
   }
 
   #note([a, b]: Pair, isSame: boolean): void {

@@ -1,9 +1,12 @@
 import type { SchemaNode } from "../../../validator/node.js";
 import { type Comparison, type Rule, say } from "./comparison.js";
 import { doubted, type Finding, found, severity } from "./finding.js";
-import { isApart } from "./overlap.js";
-import { sideOf } from "./properties.js";
+import { isApart, isExcluded } from "./overlap.js";
+import { type Side, sideOf } from "./properties.js";
 import { type Kind, nameKinds, narrowed, type Slice, sliceOf } from "./slice.js";
+
+/** The topic of a finding that is a consequence of some change, and no change itself. */
+export const OVERLAP = "overlap";
 
 interface Union {
   readonly branches: readonly SchemaNode[];
@@ -31,7 +34,8 @@ export function splitUnion(comparison: Comparison, slice: Slice): Slice[] | unde
   );
 }
 
-export const compareUnions: Rule = (comparison, given, wanted, outer) => {
+/** The wanted unions that the given side does not have as they are. */
+export function changedUnions(comparison: Comparison, given: Slice, wanted: readonly SchemaNode[]): Union[] {
   const own = unionsOf(comparison, given.nodes);
   const hasTwin = ({ branches, isExclusive }: Union): boolean =>
     own.some(
@@ -40,47 +44,80 @@ export const compareUnions: Rule = (comparison, given, wanted, outer) => {
         other.branches.length === branches.length &&
         other.branches.every((branch, index) => comparison.isSame(branch, branches[index] as SchemaNode)),
     );
-  return unionsOf(comparison, wanted)
-    .filter((union) => !hasTwin(union))
-    .flatMap((union) => {
-      // Each type may have a branch of its own.
-      const byKind = given.kinds.map((kind) => ({
-        kind,
-        findings: fitBranch(comparison, narrowed(given, { kinds: [kind] }), union, [...outer, ...wanted]),
-      }));
-      const homeless = byKind.filter(({ findings }) => !findings).map(({ kind }) => kind);
-      const lost = homeless.length > 0 ? [found("certain", lostAlternative(comparison, given, homeless))] : [];
-      return [...lost, ...byKind.flatMap(({ findings }) => findings ?? [])];
-    });
-};
+  return unionsOf(comparison, wanted).filter((union) => !hasTwin(union));
+}
+
+export const compareUnions: Rule = (comparison, given, wanted, outer) =>
+  changedUnions(comparison, given, wanted).flatMap((union) => {
+    // Each type may have a branch of its own.
+    const byKind = given.kinds.map((kind) => ({
+      kind,
+      findings: fitBranch(comparison, narrowed(given, { kinds: [kind] }), union, [...outer, ...wanted]),
+    }));
+    const homeless = byKind.filter(({ findings }) => !findings).map(({ kind }) => kind);
+    const lost = homeless.length > 0 ? [found("certain", lostAlternative(comparison, given, homeless))] : [];
+    return [...lost, ...byKind.flatMap(({ findings }) => findings ?? [])];
+  });
 
 /** Compares a slice with the branch that suits it best. Undefined where none is near. */
 function fitBranch(comparison: Comparison, given: Slice, union: Union, outer: SchemaNode[]): Finding[] | undefined {
   const { names } = sideOf(comparison, given);
+  const sideOfBranch = (branch: SchemaNode): Side => sideOf(comparison, sliceOf([branch]));
+  // A branch that requires a property which the given side never speaks of is not meant for its values.
   const strangerIn = (branch: SchemaNode): string | undefined =>
     given.kinds[0] === "object" && names.size > 0
-      ? [...sideOf(comparison, sliceOf([branch])).required].find((name) => !names.has(name))
+      ? [...sideOfBranch(branch).required].find((name) => !names.has(name))
       : undefined;
   const overlapping = union.branches.filter((branch) => !isApart(comparison, given, branch));
-  const trials = (overlapping.length > 0 ? overlapping : union.branches)
-    .map((branch) => ({ branch, findings: comparison.covers(given, [branch], outer) }))
-    .sort((a, b) => severity(a.findings) - severity(b.findings) || a.findings.length - b.findings.length);
-  const [best] = trials;
+  const near = overlapping.filter((branch) => strangerIn(branch) === undefined);
+  const [only] = near;
+  if (only && overlapping.length === 1 && !comparison.isPatch) return comparison.covers(given, [only], outer);
+  const best = bestOf(comparison, given, near.length > 0 && !comparison.isPatch ? near : union.branches, outer);
   if (!best) return undefined;
+  const findings = near.length > 1 ? doubted(best.findings) : best.findings;
 
-  if (severity(best.findings) === 0) {
+  if (best.severity === 0) {
     const rivals = union.isExclusive ? overlapping.filter((branch) => branch !== best.branch) : [];
-    const overlaps = rivals.map((rival) => {
-      const unless = strangerIn(rival);
-      if (unless !== undefined) return found("harmless", 'the alternatives of "oneOf" changed', { unless });
-      const text = `a value may ${say(comparison, "now", "have")} fit two alternatives of "oneOf"`;
-      return found(comparison.implies(given, rival) ? "certain" : "unsure", text);
-    });
-    return [...best.findings, ...overlaps];
+    const overlaps = rivals
+      .filter((rival) => !isExcluded(comparison, given, rival))
+      .map((rival) => overlap(comparison, given, rival, strangerIn(rival)));
+    return [...findings, ...overlaps];
   }
-  const near = trials.filter(({ branch }) => overlapping.includes(branch) && strangerIn(branch) === undefined);
-  if (near.length > 1) return doubted(best.findings);
-  return near[0]?.findings;
+  if (near.length > 0) return findings;
+  const isAlike = (branch: SchemaNode): boolean =>
+    [...sideOfBranch(branch).names].filter((name) => names.has(name)).length > names.size / 2;
+  return bestOf(comparison, given, overlapping.filter(isAlike), outer)?.findings;
+}
+
+/** `oneOf` refuses a value that fits a second branch. */
+function overlap(comparison: Comparison, given: Slice, rival: SchemaNode, unless: string | undefined): Finding {
+  const text = `fit two ${say(comparison, "alternatives", "of the old alternatives")} of "oneOf"`;
+  if (unless !== undefined) {
+    return found("harmless", `only a value with an undeclared ${unless} would ${text}`, { topic: OVERLAP, unless });
+  }
+  const isCertain = comparison.implies(given, rival);
+  return found(isCertain ? "certain" : "unsure", `a value ${isCertain ? "would" : "may"} ${text}`, { topic: OVERLAP });
+}
+
+interface Trial {
+  readonly branch: SchemaNode;
+  readonly findings: Finding[];
+  readonly severity: number;
+  readonly count: number;
+}
+
+function bestOf(
+  comparison: Comparison,
+  given: Slice,
+  branches: readonly SchemaNode[],
+  outer: SchemaNode[],
+): Trial | undefined {
+  const trials = branches.map((branch) => {
+    const findings = comparison.covers(given, [branch], outer);
+    const foreseen = comparison.foresee(findings);
+    return { branch, findings, severity: severity(foreseen), count: foreseen.length + findings.length };
+  });
+  return trials.sort((a, b) => a.severity - b.severity || a.count - b.count)[0];
 }
 
 function lostAlternative(comparison: Comparison, given: Slice, kinds: Kind[]): string {

@@ -8,7 +8,7 @@ import { compareObjects } from "./objects.js";
 import { valuesIn } from "./overlap.js";
 import { compareHints, compareNumbers, compareStrings } from "./scalars.js";
 import { type Kind, kindsOf, listedValues, nameKinds, narrowed, valuesOf } from "./slice.js";
-import { compareUnions, splitUnion } from "./unions.js";
+import { changedUnions, compareUnions, splitUnion } from "./unions.js";
 
 const SHOWN_VALUES = 8;
 
@@ -30,8 +30,13 @@ export const compareValues: Rule = (comparison, given, wanted, outer) => {
     return reasons.length > 0 ? reasons : refused;
   }
   const branches = splitUnion(comparison, given);
-  if (branches) return branches.flatMap((branch) => comparison.covers(branch, wanted, outer));
-  return compareKeywords(comparison, given, wanted, outer);
+  if (!branches) return compareKeywords(comparison, given, wanted, outer);
+  if (changedUnions(comparison, given, wanted).length === 0) {
+    // Where the whole passes, there is no need to try each way of combining its branches.
+    const findings = compareKeywords(comparison, given, wanted, outer);
+    if (comparison.foresee(findings).length === 0) return findings;
+  }
+  return branches.flatMap((branch) => comparison.covers(branch, wanted, outer));
 };
 
 const compareKeywords: Rule = (comparison, slice, wanted, outer) => {

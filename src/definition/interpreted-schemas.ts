@@ -1,0 +1,24 @@
+import { explain } from "../validator/explain/index.js";
+import { formatCheck } from "../validator/formats/index.js";
+import type { Keywords, SchemaNode } from "../validator/node.js";
+import type { Checker, CheckerOptions } from "../validator/types.js";
+import { Viewer } from "../validator/view/index.js";
+import { Schemas } from "./schemas.js";
+
+/**
+ * For checking a few values against each of many schemas of a valid definition. It walks only what a value touches,
+ * while compiling costs all that a schema reaches, which in a well-linked API is every other schema.
+ */
+export class InterpretedSchemas extends Schemas {
+  readonly #viewer = new Viewer(true);
+
+  override validator(node: SchemaNode, options: CheckerOptions = {}): Checker {
+    const root = this.#viewer.view(node, options);
+    const explaining = { ...options, formatCheck: (keywords: Keywords) => formatCheck(keywords, options.formats) };
+    const validate: Checker["validate"] = (data) => {
+      const errors = explain(root, data, explaining);
+      return { valid: errors.length === 0, errors };
+    };
+    return { validate, test: (data) => validate(data).valid };
+  }
+}
