@@ -40,7 +40,7 @@ const declared = (name) =>
 const project = new Project();
 beforeAll(async () => {
   for (const folder of ["inferred", "declared"]) {
-    project.copyFixtures(folder, "same.ts", "handlers.ts", "server.ts", "client.ts");
+    project.copyFixtures(folder, "same.ts", "contract.ts", "handlers.ts", "server.ts", "client.ts");
     project.write(`${folder}/case-checks.ts`, caseChecks);
   }
   project.copyFixtures("inferred", "library.ts", "loose.ts");
