@@ -6,6 +6,7 @@ import type { Context } from "../../server/context-types.js";
 import { own } from "../../validator/json.js";
 import type { Json, SchemaNode } from "../../validator/node.js";
 import { conjuncts, declaredProperties } from "../../validator/outline.js";
+import { passes } from "./check.js";
 import { examplesOf } from "./examples.js";
 import { type SampleOptions, sample } from "./sample.js";
 
@@ -24,7 +25,7 @@ export class Identities {
       const isOpen = (name: string): boolean =>
         Object.hasOwn(value, name) && examplesOf(conjuncts(...(properties.get(name) ?? []))).length === 0;
       const asked = depth === 0 ? Object.entries(context.match.path).filter(([name]) => isOpen(name)) : [];
-      const fitting = asked.filter(([name, given]) => this.#fits(properties.get(name) ?? [], given));
+      const fitting = asked.filter(([name, given]) => passes(this.schemas, properties.get(name) ?? [], given));
       const amended: { [name: string]: Json } = { ...value, ...Object.fromEntries(fitting) };
       const isResource = isOpen("url") && group.some(({ pointer }) => pointer.startsWith(BASE_SCHEMA_ID));
       const url = isResource ? this.#url(amended, group, depth, context, seed) : undefined;
@@ -40,7 +41,7 @@ export class Identities {
       const node = this.schemas.node(param);
       const known = [own(value, param.name), own(context.match.path, param.name)];
       if (depth === 0 && home.name === context.match.mapping) known.reverse();
-      const fitting = known.find((each) => each !== undefined && this.#fits([node], each));
+      const fitting = known.find((each) => each !== undefined && passes(this.schemas, [node], each));
       return [param.name, fitting ?? sample(this.schemas, node, { seed: seed + JSON.stringify(value) })];
     });
     const isWritable = params.every(([, each]) => each !== undefined && !/^\.{0,2}$/.test(formatValue(each)));
@@ -62,9 +63,5 @@ export class Identities {
       }
     }
     return this.#homes.get(node);
-  }
-
-  #fits(nodes: readonly SchemaNode[], value: unknown): boolean {
-    return nodes.every((node) => this.schemas.validator(node, { formats: true }).test(value));
   }
 }

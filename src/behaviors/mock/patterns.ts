@@ -6,6 +6,16 @@ import type { Random } from "./random.js";
 const ALPHABETS = ["az09", "az09AZ-.__", " ~", " ~\u00a1\ud7ff"];
 const TRIES = 40;
 
+/** Gives up on a pattern such as `(a{9999}){9999}` before it fills the memory. */
+class BoundedMaker extends RandExp {
+  #steps = 0;
+
+  override _gen(...args: Parameters<RandExp["_gen"]>): string {
+    if (++this.#steps > 2 * MAX_SIZE) throw new RangeError("The pattern asks for too long a text");
+    return super._gen(...args);
+  }
+}
+
 /** A text that matches `pattern` and passes `accepts`. randexp ignores lookarounds, so they are met by trying again. */
 export function textForPattern(
   pattern: RegExp,
@@ -14,12 +24,8 @@ export function textForPattern(
   accepts: (text: string) => boolean = () => true,
 ): string | undefined {
   try {
-    const maker = new RandExp(withoutProperties(pattern));
-    let draws = 0;
-    maker.randInt = (least, most) => {
-      if (least > MAX_SIZE || ++draws > TRIES * MAX_SIZE) throw new RangeError("The pattern asks for too long a text");
-      return random.integer(least, most);
-    };
+    const maker = new BoundedMaker(withoutProperties(pattern));
+    maker.randInt = (least, most) => random.integer(least, most);
     for (let attempt = 0; attempt < TRIES; attempt++) {
       useAlphabet(maker, ALPHABETS[Math.min(attempt >> 1, attempt % 8 === 7 ? 3 : 2)] ?? "");
       maker.max = attempt % 3 === 2 ? 2 : Math.ceil(minLength * 1.5) + 8;

@@ -1,6 +1,7 @@
 import type { Schemas } from "../../definition/schemas.js";
 import type { Json, SchemaNode } from "../../validator/node.js";
 import { conjuncts } from "../../validator/outline.js";
+import { passes } from "./check.js";
 import { build, chooseBranches } from "./choices.js";
 import { type Draft, type Need, valuesOf } from "./draft.js";
 import { examplesOf, without } from "./examples.js";
@@ -10,6 +11,9 @@ export interface SampleOptions {
   /** A request has no `readOnly` properties, and a response no `writeOnly` ones. */
   readonly direction?: "request" | "response";
   readonly seed?: number | string;
+  /** Past this depth, or this many values, optional parts are left out. */
+  readonly fullDepth?: number;
+  readonly fullValues?: number;
   /** Improves an object that was generated, at this depth. What it gives is used if it passes. */
   readonly amend?: (value: { [name: string]: Json }, group: readonly SchemaNode[], depth: number) => Json;
 }
@@ -22,7 +26,6 @@ interface Place extends Need {
 }
 
 const ATTEMPTS = 16;
-/** Past this depth, or this many values, optional parts are left out. */
 const FULL_DEPTH = 5;
 const FULL_VALUES = 600;
 /** Ends the search in a schema that nothing passes. */
@@ -68,7 +71,8 @@ class Search {
     );
     if (repeats.length > (place.optional && place.isLean ? 0 : 1)) return undefined;
     const depth = place.ancestors.length;
-    const isLarge = depth >= FULL_DEPTH || (depth > 0 && this.#values > FULL_VALUES);
+    const { fullDepth = FULL_DEPTH, fullValues = FULL_VALUES } = this.options;
+    const isLarge = depth >= fullDepth || (depth > 0 && this.#values > fullValues);
     const isLean = place.isLean || isLarge || repeats.length > 0;
 
     const first = place.varied ? 1 : 0;
@@ -91,7 +95,7 @@ class Search {
       if (value !== undefined && this.#passes(nodes, value)) return this.#amended(value, nodes, group, depth);
       this.#failures++;
       // With nothing else to choose, a part that is needed and cannot be had settles it.
-      if (lacksPart && group.length === certain.length && valuesOf(group, "types").some(isOneType)) break;
+      if (lacksPart && group.length === certain.length && hasOneForm(group)) break;
     }
     return undefined;
   }
@@ -110,9 +114,9 @@ class Search {
   }
 
   #passes(nodes: readonly SchemaNode[], value: Json): boolean {
-    const options = { formats: true, direction: this.options.direction };
-    return nodes.every((node) => this.schemas.validator(node, options).test(value));
+    return passes(this.schemas, nodes, value, this.options.direction);
   }
 }
 
-const isOneType = (types: readonly string[]): boolean => types.length === 1;
+const hasOneForm = (group: readonly SchemaNode[]): boolean =>
+  valuesOf(group, "types").some((types) => types.length === 1) && valuesOf(group, "contains").length === 0;
