@@ -27,9 +27,12 @@ export const OTHER_FILES = "x-files";
 export const extensionsOf = (written: object): Members =>
   Object.fromEntries(Object.entries(written).filter(([key]) => key.startsWith("x-")));
 
-/** Without the members that are undefined, which JSON cannot hold. */
-export const defined = <T extends object>(members: T): T =>
-  Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)) as T;
+/** Without the fields that are undefined, which JSON cannot hold. It is not for tables, whose keys are a user's. */
+export function defined<T extends object>(fields: T): T {
+  const kept: Partial<T> = {};
+  for (const key in fields) if (fields[key] !== undefined) kept[key] = fields[key];
+  return kept as T;
+}
 
 /** The same list or object, or undefined where it is empty. */
 export const unlessEmpty = <T extends object>(members: T): T | undefined =>

@@ -3,6 +3,7 @@ import type { Representation } from "../../definition/model.js";
 import { defined, extensionsOf, groupBy, type Members, OWN_EXTENSION, unlessEmpty } from "../document.js";
 import type { Names } from "../names.js";
 import type { Components } from "./components.js";
+import type { Direction } from "./direction.js";
 import { writeParameters } from "./parameters.js";
 import type { Problems } from "./problems.js";
 import { either, paragraphs, type Routes } from "./route.js";
@@ -52,7 +53,7 @@ function writeRequest(routes: Routes, components: Components): Members | undefin
   return defined({
     description: paragraphs(actions.map(({ definition }) => definition.request?.description)),
     required: actions.every((action) => action.requestTypes.length > 0 && !action.definition.request?.["x-optional"]),
-    content: writeContent(types, components, true),
+    content: writeContent(types, components, "request"),
   });
 }
 
@@ -64,16 +65,16 @@ function writeSuccesses(routes: Routes, components: Components): Members {
   const responses = [...byStatus].map(([status, actions]) => {
     const types = actions.flatMap(({ responseTypes }) => responseTypes);
     const description = paragraphs(actions.map(({ definition }) => definition.response?.description)) ?? "Success.";
-    return [status, defined({ description, content: unlessEmpty(writeContent(types, components, false)) })];
+    return [status, defined({ description, content: unlessEmpty(writeContent(types, components, "response")) })];
   });
   return Object.fromEntries(responses);
 }
 
-function writeContent(types: Representation[], components: Components, isRequest: boolean): Members {
+function writeContent(types: Representation[], components: Components, direction: Direction): Members {
   const entries = [...groupBy(types, ({ key }) => key).values()].map((same) => {
     const [{ type, essence, kind }] = same;
     const schemas = same.map(({ schema }) => {
-      if (schema) return components.use(schema, isRequest && essence === MERGE_PATCH);
+      if (schema) return components.use(schema, direction, direction === "request" && essence === MERGE_PATCH);
       if (kind === "bytes") return { type: "string", format: "binary" };
       return kind === "text" ? { type: "string" } : {};
     });

@@ -15,7 +15,7 @@ export function writeParameters(routes: Routes, pathNames: readonly string[], co
 
   const write = (place: string, parameters: Parameter[]): Members[] =>
     [...groupBy(parameters, ({ name }) => (place === "header" ? name.toLowerCase() : name)).values()].map((same) => {
-      const schema = either(same.map((parameter) => orEmpty(components.use(parameter))));
+      const schema = either(same.map((parameter) => orEmpty(components.use(parameter, "request"))));
       const types = possibleTypes(components.schemas.node(same[0]));
       const description = keywordOf(schema, "description");
       return defined({

@@ -1,29 +1,18 @@
-import { isObject } from "../../validator/json.js";
 import type { JsonSchema, Keywords, SchemaNode } from "../../validator/node.js";
 import { possibleTypes } from "../../validator/outline.js";
+import { blursBranches } from "../../validator/view/direction.js";
 import { defined, type Members, unlessEmpty } from "../document.js";
-import { enter, type Reading } from "./reading.js";
+import { annotations } from "./annotations.js";
+import { enter, PLAIN, type Reading } from "./reading.js";
 
 type Refer = (target: SchemaNode, reading: Reading) => string;
 type Write = (node: SchemaNode) => JsonSchema;
 
-const isText = (value: unknown): boolean => typeof value === "string";
-
-/** What only describes, and is copied where its value has the right shape. */
-const ANNOTATIONS = new Map<string, (value: unknown) => boolean>([
-  ["title", isText],
-  ["description", isText],
-  ["$comment", isText],
-  ["contentMediaType", isText],
-  ["contentEncoding", isText],
-  ["deprecated", (value) => typeof value === "boolean"],
-  ["examples", Array.isArray],
-  ["xml", isObject],
-  ["externalDocs", isObject],
-]);
+/** For a subschema, by what it applies to. A condition is held as written: loosening it would refuse more. */
+type Writers = Record<"same" | "property" | "item" | "condition", Write>;
 
 const SAME_SPELLING = [
-  ...["enum", "minLength", "maxLength", "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"],
+  ...["minLength", "maxLength", "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"],
   ...["multipleOf", "minItems", "maxItems", "uniqueItems", "readOnly", "writeOnly"],
 ] as (keyof Keywords)[];
 
@@ -38,14 +27,21 @@ export function translate(node: SchemaNode, outer: Reading, refer: Refer): JsonS
   const { keywords, schema } = node;
   if (keywords.never || schema === true) return !keywords.never;
   const reading = enter(outer, node);
-  const alike: Write = (part) => translate(part, reading, refer);
-  const whole: Write = (part) => translate(part, { ...reading, isPatch: false }, refer);
+  const { isPatch, direction, excused, scope } = reading;
+  const write: Writers = {
+    same: (part) => translate(part, reading, refer),
+    property: (part) => translate(part, { ...reading, excused: [] }, refer),
+    item: (part) => translate(part, { ...PLAIN, direction, scope }, refer),
+    condition: (part) => translate(part, { ...PLAIN, scope }, refer),
+  };
   const dynamic = keywords.dynamicRef && (reading.scope.get(keywords.dynamicRef.anchor) ?? keywords.dynamicRef.initial);
   const targets = [keywords.ref, dynamic].filter((target) => target !== undefined);
   const [first, ...others] = targets.map((target) => ({ $ref: refer(target, reading) }));
-  const [anyOf, loosened] = [keywords.anyOf, reading.isPatch ? keywords.oneOf : undefined].filter(Boolean);
+  // Without the properties that they require, branches may no longer exclude each other.
+  const isBlurred = keywords.oneOf && (isPatch || (direction && blursBranches(keywords.oneOf, excused, direction)));
+  const [anyOf, loosened] = [keywords.anyOf, isBlurred ? keywords.oneOf : undefined].filter(Boolean);
   const { minContains, maxContains } = keywords;
-  const contains = keywords.contains && defined({ contains: whole(keywords.contains), minContains, maxContains });
+  const contains = keywords.contains && defined({ contains: write.item(keywords.contains), minContains, maxContains });
 
   return defined({
     ...first,
@@ -53,36 +49,48 @@ export function translate(node: SchemaNode, outer: Reading, refer: Refer): JsonS
     type: keywords.types && oneOrMore([...new Set(keywords.types)]),
     ...Object.fromEntries(SAME_SPELLING.filter((name) => name in keywords).map((name) => [name, keywords[name]])),
     format: RENAMED_FORMATS.get(keywords.format) ?? keywords.format,
+    enum: unlessEmpty(keywords.enum ?? []),
     const: keywords.const?.value,
     pattern: keywords.pattern && sourceOf(keywords.pattern),
     allOf: unlessEmpty([
       ...others,
-      ...(keywords.allOf?.map(alike) ?? []),
-      ...(loosened ? [{ anyOf: loosened.map(alike) }] : []),
+      ...(keywords.allOf?.map((part) =>
+        isWrittenIn(node, part) ? write.same(part) : { $ref: refer(part, reading) },
+      ) ?? []),
+      ...(keywords.enum?.length === 0 ? [false] : []),
+      ...(loosened ? [{ anyOf: loosened.map(write.same) }] : []),
       // A double negation keeps the verdict and hides the matches from `unevaluatedItems`, as 2019-09 does.
       ...(contains && keywords.containsEvaluatesNothing ? [{ not: { not: contains } }] : []),
       ...(keywords.format === "partial-time" ? [{ pattern: TIME_WITHOUT_ZONE }] : []),
     ]),
-    anyOf: anyOf?.map(alike),
-    ...(reading.isPatch ? patchKeywords(node, alike) : wholeKeywords(node, whole)),
-    propertyNames: keywords.propertyNames && whole(keywords.propertyNames),
-    prefixItems: unlessEmpty(keywords.prefixItems?.map(whole) ?? []),
-    ...subschemas(keywords, ["items", "unevaluatedItems"], whole),
+    anyOf: anyOf?.map(write.same),
+    oneOf: isBlurred ? undefined : keywords.oneOf?.map(write.same),
+    ...(isPatch ? patchKeywords(node, write.property) : wholeKeywords(node, excused, write)),
+    propertyNames: keywords.propertyNames && write.item(keywords.propertyNames),
+    prefixItems: unlessEmpty(keywords.prefixItems?.map(write.item) ?? []),
+    ...subschemas(keywords, ["items", "unevaluatedItems"], write.item),
     ...(keywords.containsEvaluatesNothing ? {} : contains),
   });
 }
 
+/** A dynamic reference that has turned out to be a plain one is listed under `allOf` too, and may lead anywhere. */
+function isWrittenIn({ pointer }: SchemaNode, part: SchemaNode): boolean {
+  return (
+    part.pointer === pointer || ["allOf", "extends"].some((keyword) => part.pointer.startsWith(`${pointer}/${keyword}`))
+  );
+}
+
 /** What holds for a whole document and not for a patch. */
-function wholeKeywords(owner: SchemaNode, write: Write): Members {
+function wholeKeywords(owner: SchemaNode, excused: readonly string[], write: Writers): Members {
   const { keywords } = owner;
   return {
-    oneOf: keywords.oneOf?.map(write),
-    ...subschemas(keywords, ["not", "if", "then", "else"], write),
-    required: unlessEmpty([...new Set(keywords.required)]),
-    ...members(owner, write),
+    ...subschemas(keywords, ["not", "if"], write.condition),
+    ...subschemas(keywords, ["then", "else"], write.same),
+    required: unlessEmpty([...new Set(keywords.required)].filter((name) => !excused.includes(name))),
+    ...members(owner, write.property),
     dependentRequired: keywords.dependentRequired && Object.fromEntries(keywords.dependentRequired),
-    dependentSchemas: keywords.dependentSchemas && mapped(keywords.dependentSchemas, write),
-    ...subschemas(keywords, ["unevaluatedProperties"], write),
+    dependentSchemas: keywords.dependentSchemas && mapped(keywords.dependentSchemas, write.same),
+    ...subschemas(keywords, ["unevaluatedProperties"], write.property),
     minProperties: keywords.minProperties,
     maxProperties: keywords.maxProperties,
     default: keywords.default?.value,
@@ -111,13 +119,6 @@ function members(owner: SchemaNode, write: (node: SchemaNode, name?: string) => 
     patternProperties: patterned && Object.fromEntries(patterned),
     additionalProperties: keywords.additionalProperties && write(keywords.additionalProperties),
   };
-}
-
-function annotations(schema: JsonSchema): Members {
-  const written = schema as Members;
-  const kept = Object.entries(written).filter(([key, value]) => key.startsWith("x-") || ANNOTATIONS.get(key)?.(value));
-  const copied = Object.fromEntries(kept);
-  return written.example === undefined ? copied : { examples: [written.example], ...copied };
 }
 
 function subschemas(keywords: Keywords, names: (keyof Keywords)[], write: Write): Members {

@@ -1,6 +1,6 @@
 import { isObject } from "../../validator/json.js";
 import type { JsonSchema } from "../../validator/node.js";
-import type { Members } from "../document.js";
+import { defined, type Members, OWN_EXTENSION } from "../document.js";
 import { modernize, OLDER_KEYWORDS } from "./dialect.js";
 import { child, type Found, field } from "./found.js";
 import type { Source } from "./source.js";
@@ -24,7 +24,7 @@ const LIST = words("allOf anyOf oneOf prefixItems");
 const TABLE = words("properties patternProperties dependentSchemas");
 /** These only serve references, each of which is resolved here and its target named. */
 const ADDRESSING = words("$id $schema $anchor $dynamicAnchor $defs definitions");
-const READ_APART = new Set([...ADDRESSING, ...OLDER_KEYWORDS, "additionalItems"]);
+const READ_APART = new Set([...ADDRESSING, ...OLDER_KEYWORDS, "additionalItems", OWN_EXTENSION]);
 
 /** Writes an OpenAPI schema as valid 2020-12, with no keyword that Patchboard would read otherwise than OpenAPI does. */
 export function convert(found: Found, conversion: Conversion): Members {
@@ -33,8 +33,10 @@ export function convert(found: Found, conversion: Conversion): Members {
   for (const [keyword, value] of Object.entries(found.value as Members)) {
     const isEmpty = value === undefined || (value === null && keyword !== "const" && keyword !== "default");
     if (isEmpty || READ_APART.has(keyword)) continue;
-    const converted = convertKeyword(keyword, found, conversion);
-    for (const [name, member] of Object.entries(converted)) if (member !== undefined) schema[name] = member;
+    const reader = VALUE_READERS.get(keyword);
+    const read = reader?.(child(found, keyword), source);
+    if (read !== undefined) schema[keyword] = read;
+    if (!reader) Object.assign(schema, defined(convertKeyword(keyword, found, conversion)));
   }
   const flagged = Object.keys(schema.properties ?? {}).filter(
     (name) => ((field(found, "properties") as Members)[name] as Members | null)?.required === true,
@@ -46,9 +48,7 @@ export function convert(found: Found, conversion: Conversion): Members {
 function convertKeyword(keyword: string, parent: Found, conversion: Conversion): Members {
   const { source, subschema } = conversion;
   const found = child(parent, keyword);
-  const reader = VALUE_READERS.get(keyword);
-  if (reader) return { [keyword]: reader(found, source) };
-  if (keyword.startsWith("x-")) return { [keyword]: source.copy(found) };
+  if (keyword.startsWith("x-")) return { [keyword]: source.extension(found) };
   if (keyword === "items" && Array.isArray(found.value)) {
     const rest =
       field(parent, "additionalItems") === undefined ? undefined : subschema(child(parent, "additionalItems"));

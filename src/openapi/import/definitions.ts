@@ -5,6 +5,7 @@ import type { Members } from "../document.js";
 import { PROBLEM_DESCRIPTION } from "../export/problems.js";
 import { componentName, Names } from "../names.js";
 import { type Conversion, convert } from "./convert.js";
+import { originalOf } from "./copies.js";
 import { type Found, field } from "./found.js";
 import { breakLoops, REFERENCE_PREFIX } from "./loops.js";
 import type { Source } from "./source.js";
@@ -28,7 +29,8 @@ export class Definitions implements Conversion {
     // Names that need no change are claimed first, so that none is displaced by one that does.
     const isPlain = ([name]: [string, Found]): boolean => componentName(name) === name;
     for (const [name, found] of [...declared.filter(isPlain), ...declared.filter((entry) => !isPlain(entry))]) {
-      if (field(found, "description") !== PROBLEM_DESCRIPTION) this.#name(found, name);
+      const isServers = field(found, "description") === PROBLEM_DESCRIPTION;
+      if (!isServers && !originalOf(found, source)) this.#name(found, name);
     }
   }
 
@@ -45,7 +47,8 @@ export class Definitions implements Conversion {
     return typeof schema === "object" ? schema : schema ? {} : { not: {} };
   }
 
-  refer(target: Found): string {
+  refer(written: Found): string {
+    const target = originalOf(written, this.source) ?? written;
     const key = isObject(target.value) ? target.value : target.pointer;
     return REFERENCE_PREFIX + (this.#named.get(key) ?? this.#name(target, nameAt(target.pointer)));
   }

@@ -14,7 +14,7 @@ export const OLDER_KEYWORDS = ["exclusiveMinimum", "exclusiveMaximum", "example"
 export function modernize(schema: Members, found: Found, source: Source, refHidesSiblings: boolean): Members {
   exclusiveBound(schema, found, source, "exclusiveMinimum", "minimum");
   exclusiveBound(schema, found, source, "exclusiveMaximum", "maximum");
-  const example = field(found, "example") === undefined ? undefined : source.copy(child(found, "example"));
+  const example = field(found, "example") === undefined ? undefined : source.example(child(found, "example"));
   if (example !== undefined) schema.examples = [example, ...((schema.examples as unknown[]) ?? [])];
   if (field(found, "type") === "file") schema.format ??= "binary";
   if (refHidesSiblings && schema.$ref !== undefined) {

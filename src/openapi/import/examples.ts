@@ -14,7 +14,7 @@ export function readExamples(owner: Found, source: Source): unknown[] {
         source.loseRest(example, ["summary", "description", "value", "dataValue"]);
         return child(example, field(example, "dataValue") === undefined ? "value" : "dataValue");
       });
-  return [...single, ...several].map((found) => source.copy(found)).filter((value) => value !== undefined);
+  return [...single, ...several].map((found) => source.example(found)).filter((value) => value !== undefined);
 }
 
 /** Puts examples ahead of those that a schema has. */

@@ -9,7 +9,8 @@ export interface Found {
 
 export const child = ({ value, pointer }: Found, key: string | number): Found => ({
   value: own(value, `${key}`),
-  pointer: pointerTo(pointer, key),
+  // Few keys need escaping, and a large document has a million of them.
+  pointer: /[~/]/.test(`${key}`) ? pointerTo(pointer, key) : `${pointer}/${key}`,
 });
 
 /** One field of an object. YAML gives null for a key with nothing after it, which counts as left out. */

@@ -96,6 +96,21 @@ export class Source {
     return copy;
   }
 
+  /** An extension is carried over as it is, unless it has a reference, which would then point at nothing. */
+  extension(found: Found): unknown {
+    const copy = this.copy(found);
+    const refers = typeof copy === "object" && JSON.stringify(copy).includes('"$ref":"');
+    return refers ? this.lose(found, "is left out: an extension is kept as it is, and this one has a $ref") : copy;
+  }
+
+  /** OpenAPI takes an example literally, but one that is only a reference to a component means that component. */
+  example(found: Found): unknown {
+    const reference = field(found, "$ref");
+    if (typeof reference !== "string" || !reference.startsWith("#/components/")) return this.copy(found);
+    const target = this.object(found);
+    return target && this.copy(field(target, "value") === undefined ? target : child(target, "value"));
+  }
+
   /**
    * Accounts for every field of an object but those that the caller has `read`. Extensions are given back, and so are
    * the fields to be `kept`, as extensions. The rest is reported.
@@ -106,7 +121,7 @@ export class Source {
       if (read.includes(key) || value === undefined || value === null) continue;
       const reason = REASONS.get(key);
       if (kept.includes(key)) extensions[`x-${key}`] = this.copy(child(found, key));
-      else if (key.startsWith("x-") && !reason) extensions[key] = this.copy(child(found, key));
+      else if (key.startsWith("x-") && !reason) extensions[key] = this.extension(child(found, key));
       else if (!saysNothing(value))
         this.lose(child(found, key), reason ?? "is left out: a definition has no place for it");
     }
@@ -115,8 +130,8 @@ export class Source {
 
   /** The same, where the definition has nothing to put extensions on. */
   loseRest(found: Found, read: readonly string[]): void {
-    for (const key of Object.keys(this.rest(found, read))) {
-      this.lose(child(found, key), "is left out: a definition has no place for it");
+    for (const [key, value] of Object.entries(this.rest(found, read))) {
+      if (value !== undefined) this.lose(child(found, key), "is left out: a definition has no place for it");
     }
   }
 }

@@ -44,6 +44,7 @@ export const names: ValueReader = (found, source) => {
 };
 
 function types(found: Found, source: Source): unknown {
+  if (TYPES.includes(found.value as string)) return found.value;
   const written = [found.value].flat();
   const known = written.map((name) => {
     const lower = typeof name === "string" || name === null ? String(name).toLowerCase() : "";
