@@ -1,0 +1,11 @@
+// The package does not export these, and the benchmark is compiled into another folder, so they are found from its root.
+export const fromRoot = (path: string): URL => new URL(path, import.meta.resolve("patchboard/package.json"));
+
+const load = <Module>(path: string): Promise<Module> => import(fromRoot(`dist/${path}`).href);
+
+export const { sample } = await load<typeof import("../../dist/behaviors/mock/sample.js")>("behaviors/mock/sample.js");
+export const { queryOf } = await load<typeof import("../../dist/definition/model.js")>("definition/model.js");
+export const { resolveModel } = await load<typeof import("../../dist/definition/resolve.js")>("definition/resolve.js");
+export const { Schemas } = await load<typeof import("../../dist/definition/schemas.js")>("definition/schemas.js");
+export const { formatTarget, formatValue } =
+  await load<typeof import("../../dist/definition/url.js")>("definition/url.js");
