@@ -13,7 +13,8 @@ export async function answerFetch(transport: MemoryTransport, request: Request):
     method: request.method,
     target: url.pathname + url.search,
     headers,
-    body: request.body ? Readable.fromWeb(request.body) : undefined,
+    // Cancelling the stream of a FormData makes Node 20 throw where nothing can catch it, so it is only left unread.
+    body: request.body ? Readable.from(request.body.values({ preventCancel: true }), { objectMode: false }) : undefined,
     signal: request.signal,
     base: url.origin,
   });
