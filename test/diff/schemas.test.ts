@@ -242,6 +242,16 @@ describe("properties", () => {
     expect(patch(object(two), after)).toBe("breaking");
   });
 
+  test("a required property may be left out where its default is filled in", () => {
+    const requiring = (b) => object({ a: string, b }, { required: ["b"] });
+    const filled = requiring({ ...string, default: "x" });
+    const patching = (schema) => apiWith({ method: "PATCH", request: { type: "application/json", schema } });
+    expect(verdict(diffBodies("request", object(one), filled))).toBe("compatible");
+    expect(verdict(diffBodies("request", filled, requiring(string)))).toBe("breaking");
+    expect(verdict(diffBodies("request", object(one), requiring({ ...string, default: 7 })))).toBe("breaking");
+    expect(verdict(diff(patching(object(one)), patching(filled)))).toBe("breaking");
+  });
+
   test("a nullable object that gains a required property names the property", () => {
     const nullable = (schema) => ({ anyOf: [schema, { type: "null" }] });
     const changes = diffBodies("request", nullable(object(one)), nullable(object(two, { required: ["b"] })));

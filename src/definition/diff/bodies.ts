@@ -2,7 +2,7 @@ import { MERGE_PATCH, type MediaType, parseMediaType } from "../media-type.js";
 import type { Action, Representation } from "../model.js";
 import { type Detail, detail } from "./change.js";
 import type { Direction } from "./schema/comparison.js";
-import type { SchemaDiff } from "./schema/index.js";
+import type { SchemaDiff, Use } from "./schema/index.js";
 
 /** Compares the types that an action takes or gives, and their schemas. */
 export function compareBodies(direction: Direction, before: Action, after: Action, schemas: SchemaDiff): Detail[] {
@@ -16,13 +16,17 @@ export function compareBodies(direction: Direction, before: Action, after: Actio
     if (!heir)
       return [detail("breaking", direction, `the type ${old.type} was removed`, `${before.pointer}/${direction}`)];
     const where = `${direction}${was.length > 1 ? ` (${old.type})` : ""} body`;
-    const use = direction === "request" && heir.essence === MERGE_PATCH ? "patch" : direction;
-    return schemas.compare(use, where, old.schema, heir.schema);
+    return schemas.compare(direction === "request" ? useOf(after, heir) : direction, where, old.schema, heir.schema);
   });
   const added = is
     .filter(({ key }) => !was.some((old) => old.key === key))
     .map(({ type }) => detail("compatible", direction, `the type ${type} was added`, pointer));
   return [...presence, ...details, ...added, ...compareDefaults(direction, was, is, pointer)];
+}
+
+function useOf({ method }: Action, { essence }: Representation): Use {
+  if (essence === MERGE_PATCH) return "patch";
+  return method === "PATCH" ? "update" : "request";
 }
 
 function compareNeed(before: Action, after: Action): Detail[] {

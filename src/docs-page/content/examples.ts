@@ -9,13 +9,16 @@ import type { Direction } from "./shapes.js";
 
 export type Sampler = (node: SchemaNode, direction: Direction) => unknown;
 
+/** Past this, an example has only what is required. */
+const SIZE = { fullDepth: 3, fullValues: 40 };
+
 const WITHOUT_SCHEMA: Partial<Record<BodyKind, unknown>> = { json: {}, lines: {}, text: "Some text" };
 
 /** Many actions share a schema, and a sample costs a search. */
 export function samplerFor(schemas: Schemas): Sampler {
   const made = { request: new Map<SchemaNode, unknown>(), response: new Map<SchemaNode, unknown>() };
   const make: Sampler = (node, direction) => {
-    const value = sample(schemas, node, { direction });
+    const value = sample(schemas, node, { direction, ...SIZE });
     if (!Array.isArray(value) || typeof value[0] !== "object") return value;
     // One object shows as much as a list of them.
     return schemas.validator(node, { formats: true, direction }).test([value[0]]) ? [value[0]] : value;

@@ -10,6 +10,8 @@ export interface Mode {
   /** Without one, schemas are taken exactly as written. */
   readonly direction?: Direction | undefined;
   readonly isPatch?: boolean;
+  /** Whether the server fills in defaults before it checks the value. */
+  readonly fillsDefaults?: boolean;
 }
 
 /** Asks whether every value that one side may give is one that the other side wants. */

@@ -11,8 +11,8 @@ import { Search } from "./search.js";
 import { sliceOf } from "./slice.js";
 import { OVERLAP } from "./unions.js";
 
-/** What a schema is for. A parameter is part of a request, and arrives as text. */
-export type Use = Direction | "patch" | "parameter";
+/** What a schema is for. The last three are parts of a request: a PATCH, a merge patch, and a value that is text. */
+export type Use = Direction | "update" | "patch" | "parameter";
 
 const IMPACTS: Record<Level, Impact> = { certain: "breaking", unsure: "unknown", harmless: "compatible" };
 const DYNAMIC_ANCHOR = /"\$dynamicAnchor":"([^"]*)"|"\$recursiveAnchor":true/g;
@@ -57,8 +57,9 @@ export class SchemaDiff {
   #find(use: Use, before: SchemaNode, after: SchemaNode): Finding[] {
     if (this.#sameness.test(before, after)) return [];
     const direction = use === "response" ? use : "request";
+    const fillsDefaults = use === "request" || use === "parameter";
     const run = (givesOld: boolean): Finding[] => {
-      const comparison = this.#search.comparison({ givesOld, direction, isPatch: use === "patch" });
+      const comparison = this.#search.comparison({ givesOld, direction, isPatch: use === "patch", fillsDefaults });
       const [given, wanted] = givesOld ? [before, after] : [after, before];
       if (use === "parameter" && givesOld) return resolve(compareParameter(comparison, given, wanted));
       return resolve(comparison.covers(sliceOf([given]), [wanted]));

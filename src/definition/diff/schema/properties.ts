@@ -16,6 +16,7 @@ export interface Side {
   readonly required: ReadonlySet<string>;
   /** The names that do not travel in this direction. */
   readonly hidden: ReadonlySet<string>;
+  readonly isBranch: boolean;
 }
 
 export function hiddenIn({ direction }: Mode, group: readonly SchemaNode[]): Set<string> {
@@ -31,7 +32,7 @@ export function sideOf(
 ): Side {
   const hidden = hiddenIn(mode, [...group, ...outer]);
   const required = new Set(valuesOf(group, "required").flatMap((names) => names.filter((name) => !hidden.has(name))));
-  return { group, names: namesIn(inPlace(group, settled)), required, hidden };
+  return { group, names: namesIn(inPlace(group, settled)), required, hidden, isBranch: outer.length > 0 };
 }
 
 export const isForbidden = ({ sure }: Member): boolean => sliceOf(sure).kinds.length === 0;
@@ -55,7 +56,11 @@ export function compareProperty(comparison: Comparison, given: Side, wanted: Sid
     return wasSent ? [found("certain", `became ${flag}, ${outcome}`)] : [];
   }
   const [has, needs] = [propertyOf(given.group, { name }), propertyOf(wanted.group, { name })];
-  const isNewlyRequired = wanted.required.has(name) && !given.required.has(name);
+  const isNewlyRequired =
+    wanted.required.has(name) &&
+    (isFilledIn(comparison, needs)
+      ? wanted.isBranch && !given.required.has(name)
+      : !given.required.has(name) || isFilledIn(comparison, has));
   if (before.hidden.has(name)) {
     // Callers that send back what they were given do send read-only properties, while a write-only one never came.
     const isRequest = comparison.direction === "request";
@@ -87,6 +92,12 @@ export function compareProperty(comparison: Comparison, given: Side, wanted: Sid
   ];
 }
 
+/** Whether a caller may leave a property out though it is required. PUT fills in no secret, so none counts here. */
+function isFilledIn(comparison: Comparison, { sure }: Member): boolean {
+  const fallback = comparison.fillsDefaults && !inherited("writeOnly", ...sure) && inherited("default", ...sure);
+  return fallback ? sure.every((node) => comparison.accepts(node, fallback.value)) : false;
+}
+
 /** A property that the wanted side declares and the given side never speaks of. */
 function compareUnknown(mode: Mode, given: Side, name: string, isRequired: boolean, isClosed: boolean): Finding[] {
   if (isRequired) return [found("certain", say(mode, "was added, and is required", "was removed"), PRESENCE)];
@@ -99,7 +110,7 @@ function compareUnknown(mode: Mode, given: Side, name: string, isRequired: boole
 
 /** A request that leaves a value out still passes, but may now mean something else. */
 export function compareDefaults(mode: Mode, given: readonly SchemaNode[], wanted: readonly SchemaNode[]): Finding[] {
-  if (mode.direction !== "request" || mode.isPatch || !mode.givesOld || wanted.length === 0) return [];
+  if (!mode.fillsDefaults || !mode.givesOld || wanted.length === 0) return [];
   const [before, after] = [given, wanted].map((nodes) => {
     const fallback = inherited("default", ...nodes);
     return fallback && canonical(fallback.value);

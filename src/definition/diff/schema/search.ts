@@ -122,7 +122,7 @@ export class Search {
   #keyOf(mode: Mode, given: Slice, wanted: readonly SchemaNode[], outer: readonly SchemaNode[]): string {
     const idOf = (node: SchemaNode): number => this.#ids.get(node) ?? this.#ids.set(node, this.#ids.size).size - 1;
     const lists = [given.nodes, given.excluded, given.settled, wanted, outer].map((nodes) => nodes.map(idOf));
-    return [mode.givesOld, mode.direction, mode.isPatch === true, given.kinds, ...lists].join("|");
+    return [mode.givesOld, mode.direction, mode.isPatch === true, mode.fillsDefaults, given.kinds, ...lists].join("|");
   }
 }
 
