@@ -75,6 +75,7 @@ describe("every kind of response", () => {
     [JSON_TYPE, { const: "text" }, '"text"'],
     [JSON_TYPE, { const: false }, "false"],
     ["text/plain", { examples: ["héllo"] }, "héllo"],
+    ["text/xml", { ...count, examples: ["<n>1</n>"] }, "<n>1</n>"],
     ["text/html", { examples: ["<p>Hi</p>"] }, "<p>Hi</p>"],
     ["text/csv", { type: "array", items: fixed }, 'n,note\r\n1,"a ""b"" <c>"\r\n'],
     [

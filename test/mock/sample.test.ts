@@ -45,6 +45,7 @@ test.each([
   { type: "number", exclusiveMinimum: 0.1, exclusiveMaximum: 0.11 },
   { type: "number", multipleOf: 0.01, minimum: 19.99 },
   { type: "null" },
+  { type: "object", oneOf: [{ properties: { error: text() } }, { properties: { result: text() } }] },
   { not: { type: ["string", "object"] } },
   { oneOf: [{ type: "integer" }, { minimum: 50, type: "number" }] },
   { type: "array", items: { enum: [1, 2, 3], examples: [1] }, minItems: 3, uniqueItems: true },

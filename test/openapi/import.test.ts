@@ -208,9 +208,22 @@ test("any path gives a valid definition", () => {
       openapi: "3.1.0",
       paths: Object.fromEntries(paths.map((each) => [each, item])),
     });
+    expect(() => mocked(api)).not.toThrow();
     expect(Object.keys(api.mappings).length + pointers.length).toBeGreaterThanOrEqual(new Set(paths).size);
   });
   fc.assert(property, { seed: 8, numRuns: Number(process.env.RUNS ?? 200) });
+});
+
+test("a discriminator tells apart branches that overlap", () => {
+  const [cat, dog] = ["Cat", "Dog"].map((name) => `#/components/schemas/${name}`);
+  const discriminator = { propertyName: "kind", mapping: { cat, dog: "Dog" } };
+  const schemas = {
+    Cat: { properties: { lives: { type: "integer" } } },
+    Dog: { properties: { bark: { type: "string" } } },
+  };
+  const { api } = imported(documentTaking({ oneOf: [{ $ref: cat }, { $ref: dog }], discriminator }, schemas));
+  const pets = [{ kind: "cat", lives: 9 }, { kind: "Dog" }, { kind: "cat", lives: "nine" }, { kind: "cow" }];
+  expect(pets.map(importedTest(api))).toEqual([true, true, false, false]);
 });
 
 describe("references", () => {

@@ -6,7 +6,9 @@ import type { Context } from "../../server/context-types.js";
 import type { Handler, LooseHandlers } from "../../server/handler-types.js";
 import { HttpError, type ResponseHeaders } from "../../server/http-error.js";
 import type { Json } from "../../validator/node.js";
+import { conjuncts, possibleTypes } from "../../validator/outline.js";
 import { bodyOf } from "./bodies.js";
+import { examplesOf } from "./examples.js";
 import { word } from "./formats.js";
 import { Identities } from "./identity.js";
 import { Random } from "./random.js";
@@ -29,9 +31,14 @@ export function mock({ seed = 0 }: MockOptions = {}): (api: ApiDefinition) => Lo
     const valueFor = ({ schema, kind }: Representation, context: Context, item = 0): Json => {
       const { mapping, action_name, path } = context.match;
       const key = JSON.stringify([`${seed}`, mapping, action_name, path, item]);
-      if (!schema) return kind === "text" || kind === "bytes" ? word(new Random(key)) : {};
+      const isOpaque = kind === "text" || kind === "bytes";
+      if (!schema) return isOpaque ? word(new Random(key)) : {};
+      const node = schemas.node(schema);
+      // The schema of XML and the like describes the parsed form, while an example is often the text itself.
+      const isParsedForm = isOpaque && possibleTypes(node)?.has("string") === false;
+      const literal = isParsedForm ? examplesOf(conjuncts(node)).find((each) => typeof each === "string") : undefined;
       const amend = identities.amender(context, key);
-      const value = sample(schemas, schemas.node(schema), { direction: "response", seed: key, amend });
+      const value = literal ?? sample(schemas, node, { direction: "response", seed: key, amend });
       if (value !== undefined) return value;
       throw new HttpError(501, `The mock found no value that passes ${schema.pointer}; give that schema an example.`);
     };

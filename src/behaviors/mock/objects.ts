@@ -1,8 +1,10 @@
 import type { Json, SchemaNode } from "../../validator/node.js";
-import { declaredProperties, inherited } from "../../validator/outline.js";
+import { conjuncts, declaredProperties, inherited, possibleTypes } from "../../validator/outline.js";
 import { type Draft, MAX_SIZE, sizeBounds, valuesOf } from "./draft.js";
 import { word } from "./formats.js";
 import { textForPattern } from "./patterns.js";
+
+const LAST_RESORT = 10;
 
 export function buildObject(draft: Draft): Json | undefined {
   const { group, random, fullness, omitted } = draft;
@@ -38,8 +40,21 @@ export function buildObject(draft: Draft): Json | undefined {
     const name = newName(draft, tries);
     if (typeof name === "string") add(name, members.size >= least);
   }
+  if (draft.attempt >= LAST_RESORT) spoilRivals(group, members);
   const names = new Set([...declared.filter((name) => members.has(name)), ...members.keys()]);
   return Object.fromEntries([...names].map((name) => [name, members.get(name) ?? null]));
+}
+
+/** Where the branches of a `oneOf` require nothing, an object passes just one only by breaking each of the others. */
+function spoilRivals(group: readonly SchemaNode[], members: Map<string, Json>): void {
+  const rivals = valuesOf(group, "oneOf").flatMap((branches) => branches.filter((branch) => !group.includes(branch)));
+  for (const rival of rivals) {
+    const [name] =
+      [...declaredProperties(conjuncts(rival))].find(
+        ([name, nodes]) => propertySchemas(group, name).length === 0 && possibleTypes(...nodes)?.has("null") === false,
+      ) ?? [];
+    if (name !== undefined) members.set(name, null);
+  }
 }
 
 export function propertySchemas(group: readonly SchemaNode[], name: string): SchemaNode[] {

@@ -18,7 +18,7 @@ export function readAddress(written: string, item: Found, parameters: Parameters
     /^((?:\{[^{}?]*\}|[^?#{]|\{(?!\?))*)(?:(\{?\?[^#]*))?(#.*)?$/s.exec(written.trim()) ?? [];
   if (fragment) source.lose(item, `"${fragment}" is left out of the path: it never reaches a server`);
   if (query) addQuery(query, item, parameters, source);
-  const path = `/${bare.replace(/^https?:\/\/[^/]*/i, "").replace(/^\/+/, "")}`.replace(
+  const path = `/${bare.replace(/^https?:\/\/[^/]*/i, "").replace(/^\/+|(?<=\/)\/+$/g, "")}`.replace(
     /(?<=\/):(\w+)/g,
     (text, name: string) => (parameters.path.has(name) ? `{${name}}` : text),
   );

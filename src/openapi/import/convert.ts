@@ -2,6 +2,7 @@ import { isObject } from "../../validator/json.js";
 import type { JsonSchema } from "../../validator/node.js";
 import { defined, type Members, OWN_EXTENSION } from "../document.js";
 import { modernize, OLDER_KEYWORDS } from "./dialect.js";
+import { discriminate } from "./discriminator.js";
 import { child, type Found, field } from "./found.js";
 import type { Source } from "./source.js";
 import { isPattern, names, VALUE_READERS } from "./values.js";
@@ -24,7 +25,7 @@ const LIST = words("allOf anyOf oneOf prefixItems");
 const TABLE = words("properties patternProperties dependentSchemas");
 /** These only serve references, each of which is resolved here and its target named. */
 const ADDRESSING = words("$id $schema $anchor $dynamicAnchor $defs definitions");
-const READ_APART = new Set([...ADDRESSING, ...OLDER_KEYWORDS, "additionalItems", OWN_EXTENSION]);
+const READ_APART = new Set([...ADDRESSING, ...OLDER_KEYWORDS, "additionalItems", "discriminator", OWN_EXTENSION]);
 
 /** Writes an OpenAPI schema as valid 2020-12, with no keyword that Patchboard would read otherwise than OpenAPI does. */
 export function convert(found: Found, conversion: Conversion): Members {
@@ -42,6 +43,7 @@ export function convert(found: Found, conversion: Conversion): Members {
     (name) => ((field(found, "properties") as Members)[name] as Members | null)?.required === true,
   );
   if (flagged.length > 0) schema.required = [...new Set([...((schema.required as string[]) ?? []), ...flagged])];
+  discriminate(schema, found, source);
   return modernize(schema, found, source, conversion.refHidesSiblings);
 }
 
@@ -70,9 +72,6 @@ function convertKeyword(keyword: string, parent: Found, conversion: Conversion):
       if (target && keyword !== "$ref") source.lose(found, `is read as a plain $ref to ${target.pointer}`);
       return { $ref: target && conversion.refer(target) };
     }
-    case "discriminator":
-      source.lose(found, "the discriminator is left out: a value is checked against each branch, whatever it names");
-      return {};
     default:
       source.lose(found, "is left out: it is not a keyword of OpenAPI's schemas");
       return {};
