@@ -43,10 +43,10 @@ function join(blocks: Blocks): string {
 }
 
 function operation(mapping: string, action: Operation, base: string): Blocks {
-  const { name, title, method, path, facts, request, response, errors } = action;
+  const { name, title, method, origin = "", path, facts, request, response, errors } = action;
   return [
     `### ${inline(`${mapping}.${name}${title && `: ${title}`}`)}`,
-    code(`${method} ${path}`),
+    code(`${method} ${origin}${path}`),
     paragraphs(action.description),
     facts.map(([term, text]) => `- ${term}: ${inline(text)}`).join("\n"),
     PLACES.map(([place, heading]) => {

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import express from "express";
 import { Server } from "patchboard";
 import { mock } from "patchboard/behaviors";
+import type { Browser } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { folder, listening, start } from "../cli/support.js";
 import { launchBrowser, needsBrowser } from "../support/browser.js";
@@ -15,8 +16,8 @@ const SOON = { timeout: 20_000 };
 describe.runIf(needsBrowser())("the docs page in Chromium", () => {
   const { calls, handlers } = recording(mock());
   const problems = [];
-  let browser;
-  let url;
+  let browser: Browser;
+  let url: string;
 
   beforeAll(async () => {
     [browser, url] = await Promise.all([launchBrowser(), serve(library, handlers)]);
@@ -95,7 +96,7 @@ describe.runIf(needsBrowser())("the docs page in Chromium", () => {
   });
 
   test("a stream is shown as it comes, until it is stopped", async () => {
-    let signal;
+    let signal: AbortSignal;
     const watch = async function* (context) {
       signal = context.signal;
       yield { book: 7 };

@@ -92,6 +92,14 @@ test("Markdown's own marks in a description are escaped", async () => {
   expect(markdown).toContain("\\*\\*\\[a\\](b)\\*\\* \\`\\`\\` \\&amp; !é\n\\# Not a heading\n\nnot code\n");
 });
 
+test("a mapping on another server is shown there, and has no form", async () => {
+  const api = taking(true);
+  api.mappings.far = { resource: "it", url: "https://example.test/far" };
+  const html = await docsOf(api, "text/html");
+  expect(between(html, 'id="api-far"', "</section>")).toContain("curl -X PUT 'https://example.test/far'");
+  expect(html.match(/<script type="application\/json">/g)).toHaveLength(1);
+});
+
 test("a schema that contains itself is written once, and then linked", async () => {
   const markdown = await docsOf(
     taking({ type: "object", properties: { left: { $ref: "#" }, more: { allOf: [{ $ref: "#" }] } } }),

@@ -18,6 +18,8 @@ interface Tools {
   readonly shapes: Shapes;
   readonly sample: Sampler;
   readonly isLarge: boolean;
+  /** Then even absolute mappings are the server's own, as they are in discovery. */
+  readonly hasOneOrigin: boolean;
 }
 
 export function buildReference(model: Model): Reference {
@@ -26,7 +28,8 @@ export function buildReference(model: Model): Reference {
   const anchors = new Anchors();
   const shapes = new Shapes(anchors);
   const isLarge = mappings.reduce((count, { resource }) => count + resource.actions.size, 0) > MANY_ACTIONS;
-  const tools = { schemas, anchors, shapes, isLarge, sample: samplerFor(schemas) };
+  const hasOneOrigin = new Set(mappings.map(({ origin }) => origin)).size === 1;
+  const tools = { schemas, anchors, shapes, isLarge, hasOneOrigin, sample: samplerFor(schemas) };
   for (const named of model.namedSchemas) shapes.name(schemas.node(named), named.name);
   const sections = mappings.map((mapping) => section(mapping, tools));
   const { title = "API reference", version, description = "" } = model.definition;
@@ -51,6 +54,7 @@ function operation(mapping: Mapping, action: Action, tools: Tools): Operation {
     title,
     description,
     method: action.method,
+    origin: tools.hasOneOrigin ? undefined : mapping.origin,
     path: mapping.path,
     template: mapping.template,
     authorization: action.authorization,

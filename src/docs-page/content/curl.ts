@@ -9,7 +9,7 @@ const quote = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 export function curlOf(operation: Operation, base: string): string {
   const [body] = operation.request.bodies;
   const [answer] = operation.response.bodies;
-  const url = base + targetOf(operation);
+  const url = (operation.origin ?? base) + targetOf(operation);
   const start = [
     "curl",
     ...methodOptions(operation.method, body !== undefined),

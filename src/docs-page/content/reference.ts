@@ -35,6 +35,8 @@ export interface Operation extends Anchor {
   readonly title: string;
   readonly description: string;
   readonly method: string;
+  /** Set where the mapping names another server. */
+  readonly origin: string | undefined;
   readonly path: string;
   readonly template: Template;
   readonly authorization: readonly string[] | "any" | undefined;

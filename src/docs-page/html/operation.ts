@@ -7,13 +7,13 @@ import { details, fieldList, label, prose } from "./shape.js";
 export const methodBadge = (method: string): Markup => html`<b data-method="${method}">${method}</b>`;
 
 export function operationArticle(operation: Operation, base: string): Markup {
-  const { id, name, title, method, template, facts, request, response, errors } = operation;
+  const { id, name, title, method, origin, template, facts, request, response, errors } = operation;
   const path = template.map((part, index) => (index % 2 === 1 ? html`<var>:${part}</var>` : part));
   return html`
     <article id="${id}" class="operation">
       <div class="about">
         <h3><a href="#${id}">${title || name}</a>${title && html` <code>${name}</code>`}</h3>
-        <p class="route">${methodBadge(method)} <code>${path}</code></p>
+        <p class="route">${methodBadge(method)} <code>${origin}${path}</code></p>
         ${prose(operation.description)}
         <dl class="facts">${facts.map(([term, text]) => html`<div><dt>${term}</dt><dd>${text}</dd></div>`)}</dl>
         ${PLACES.map(([place, heading]) => {
@@ -26,7 +26,7 @@ export function operationArticle(operation: Operation, base: string): Markup {
         ${errors.length > 0 && html`<h4>Errors</h4><ul class="fields">${errors.map(error)}</ul>`}
       </div>
       <div class="usage">
-        <script type="application/json">${jsonData(planOf(operation))}</script>
+        ${!origin && html`<script type="application/json">${jsonData(planOf(operation))}</script>`}
         ${codeBlock("Request", curlOf(operation, base))}
         ${response.bodies[0]?.example && codeBlock("Example response", response.bodies[0].example)}
       </div>

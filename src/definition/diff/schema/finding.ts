@@ -14,7 +14,13 @@ export interface Finding {
   /** The schema that it was found in, and what tells it from the others found there. */
   readonly origin?: { readonly pointer: string; readonly key: string };
   /** Makes this a question about a member, to be asked later. `level` is then the most that its answer may be. */
-  readonly deferred?: { readonly key: string; ask(): readonly Finding[] };
+  readonly deferred?: Question;
+}
+
+/** There is one for each pair of schemas. */
+export interface Question {
+  readonly id: number;
+  ask(): readonly Finding[];
 }
 
 const RANKS: Record<Level, number> = { harmless: 0, unsure: 1, certain: 2 };
@@ -40,7 +46,7 @@ export const stepTo = (name: string): string => (/^[\w$@-]+$/.test(name) ? `.${n
 /** Notes where each finding was made, and drops those made twice. */
 export function distinct(findings: readonly Finding[], pointer: string): Finding[] {
   const placed = findings.map((finding) => {
-    const key = [pointer, finding.path, finding.text, finding.deferred?.key].join(" ");
+    const key = [pointer, finding.path, finding.text, finding.deferred?.id].join(" ");
     return finding.origin ? finding : { ...finding, origin: { pointer, key } };
   });
   return worstOfEach(placed);
@@ -51,7 +57,7 @@ export function distinct(findings: readonly Finding[], pointer: string): Finding
  * A change in a shared schema is given once, by its shortest path.
  */
 export function resolve(findings: readonly Finding[], maxDepth = Infinity): Finding[] {
-  const asked = new Set<string>();
+  const asked = new Set<Question | string>();
   const answers: Finding[] = [];
   let round = findings;
   for (let depth = 0; round.length > 0; depth++) {
@@ -59,11 +65,16 @@ export function resolve(findings: readonly Finding[], maxDepth = Infinity): Find
     for (const finding of round) {
       const { deferred, level, path, unless } = finding;
       if (!deferred) answers.push(finding);
-      if (!deferred || depth === maxDepth || asked.has(deferred.key + level + unless)) continue;
-      asked.add(deferred.key + level + unless);
+      if (!deferred || depth === maxDepth) continue;
+      const key = level === "certain" ? deferred : `${deferred.id} ${level} ${unless}`;
+      if (asked.has(deferred) || asked.has(key)) continue;
+      asked.add(key);
       for (const inner of deferred.ask()) {
+        if (inner.deferred && asked.has(inner.deferred)) continue;
         const isCapped = RANKS[level] < RANKS[inner.level];
-        next.push({ ...inner, path: path + inner.path, ...(isCapped && { level, unless }) });
+        next.push(
+          isCapped ? { ...inner, path: path + inner.path, level, unless } : { ...inner, path: path + inner.path },
+        );
       }
     }
     round = next;

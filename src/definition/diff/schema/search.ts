@@ -1,7 +1,7 @@
 import type { SchemaNode } from "../../../validator/node.js";
 import type { Schemas } from "../../schemas.js";
 import type { Comparison, Mode } from "./comparison.js";
-import { distinct, type Finding, found, resolve } from "./finding.js";
+import { distinct, type Finding, found, type Question, resolve } from "./finding.js";
 import { hiddenIn } from "./properties.js";
 import type { Sameness } from "./sameness.js";
 import { groupOf, type Slice } from "./slice.js";
@@ -22,6 +22,7 @@ export class Search {
   readonly #sameness: Sameness;
   readonly #schemas: Pick<Schemas, "validator">;
   readonly #answers = new Map<string, Finding[]>();
+  readonly #questions = new Map<string, Question>();
   readonly #proofs = new Map<string, boolean>();
   readonly #ids = new Map<SchemaNode, number>();
   #steps = 0;
@@ -80,8 +81,13 @@ export class Search {
 
   #defer(comparison: Comparison, given: Slice, wanted: SchemaNode[]): Finding[] {
     if (isKept(comparison, given, wanted)) return [];
-    const ask = (): Finding[] => this.#covers(comparison, given, wanted, []);
-    return [found("certain", "", { deferred: { key: this.#keyOf(comparison, given, wanted, []), ask } })];
+    const key = this.#keyOf(comparison, given, wanted, []);
+    const deferred = this.#questions.get(key) ?? {
+      id: this.#questions.size,
+      ask: () => this.#answers.get(key) ?? this.#covers(comparison, given, wanted, []),
+    };
+    this.#questions.set(key, deferred);
+    return [found("certain", "", { deferred })];
   }
 
   #implies(given: Slice, wanted: SchemaNode): boolean {
