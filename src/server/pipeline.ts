@@ -10,6 +10,7 @@ import { handlersOf, invoke } from "./handle/invoke.js";
 import { isConditionalWrite, writeIfUnchanged } from "./handle/preconditions.js";
 import { neededHandlers, produce } from "./handle/subrequest.js";
 import { observe } from "./observe.js";
+import { refusal } from "./refusal.js";
 import type { BoundHandler } from "./service.js";
 
 /**
@@ -21,6 +22,9 @@ export function serve(exchange: Exchange, located: Located | undefined): void {
   try {
     observe(exchange);
     if (settings.cors) allowOrigin(exchange);
+    if (request.headers.host === undefined && request.httpVersion === "1.1") {
+      throw refusal("malformed_request", "An HTTP/1.1 request must have a Host header.", { headers: { connection: "close" } });
+    }
     if (request.method === "OPTIONS" && serveOptions(exchange, located)) return;
     const found = classify(request, located, settings.limits);
     if (found instanceof Error) admitUnmatched(exchange, () => exchange.fail(found));

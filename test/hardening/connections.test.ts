@@ -51,13 +51,16 @@ test("a body that is cut short reaches no handler, and is no error of the server
   await isServing();
 });
 
-test.each([
-  ["at once", post(1, "7"), "7"],
-  ["later", get("/slow"), '"slow"'],
-])("a caller that half-closes after its request gets an answer made %s", async (_, request, answer) => {
-  const { socket, closed } = await connected();
-  socket.end(request.replace("host: x", "host: x\r\nconnection: close"));
-  expect((await closed).split("\r\n\r\n")[1]).toBe(answer);
+test("a caller that half-closes gets what is ready at once, and is otherwise taken to have left", async () => {
+  const quick = await connected(30_000);
+  quick.socket.end(post(1, "7"));
+  expect(await quick.closed).toMatch(/200 OK.*7$/s);
+
+  const { socket, closed, signals, isServing } = await connected(30_000);
+  socket.end(get("/hang"));
+  expect(await closed).toBe("");
+  await vi.waitFor(() => expect(signals[0].aborted).toBe(true));
+  await isServing();
 });
 
 test("pipelined requests are answered in order, past refusals and up to a broken one", async () => {

@@ -1,12 +1,12 @@
-import { fork } from "node:child_process";
+import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
 import { brotliCompressSync, constants, gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { send } from "../support/http.js";
 
 const MIB = 1 << 20;
-let child;
-let url;
+let child: ChildProcess;
+let url: string;
 beforeAll(async () => {
   child = fork(new URL("fixtures/capped-server.js", import.meta.url), { execArgv: ["--max-old-space-size=96"] });
   [url] = await once(child, "message");

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { parseMediaType } from "../../definition/media-type.js";
 import type { Context } from "../context-types.js";
@@ -82,6 +83,7 @@ class Batch {
     const items: Item[] = this.context.request.body;
     const { batch: most } = this.service.settings.limits;
     if (items.length > most) throw refusal("content_too_large", `A batch may have at most ${most} requests.`);
+    setMaxListeners(0, this.context.signal);
     const results: Promise<Result>[] = [];
     for (const item of items) {
       const isRead = /^(?:get|head|options)$/i.test(item.method);

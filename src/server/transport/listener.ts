@@ -120,6 +120,8 @@ async function createNodeServer({ settings: { cert, key, http2, limits } }: Serv
     keepAliveTimeout: KEEP_ALIVE_MS,
   };
   return Object.assign(server, timing, {
+    // Node would refuse with an empty body. The pipeline does it with a problem.
+    requireHostHeader: false,
     connectionsCheckingInterval: Math.ceil(Math.min(limits.timeoutMs / 4, 1000)),
   });
 }
