@@ -1,0 +1,103 @@
+import { execFile } from "node:child_process";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { root } from "./support/needs.js";
+
+const read = (path) => readFileSync(join(root, path), "utf8");
+const pages = [
+  "README.md",
+  ...readdirSync(join(root, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const FENCE = /^```(\w*) ?(.*)\n([\s\S]*?)^```$/gm;
+
+/** An empty project that has the built package, and its optional peers, installed. */
+function makeProject() {
+  const folder = mkdtempSync(join(tmpdir(), "patchboard-docs-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  mkdirSync(join(folder, "node_modules/.bin"), { recursive: true });
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  symlinkSync(root, join(folder, "node_modules/patchboard"));
+  for (const name of ["express", "better-sqlite3", "pg", "pug", "@types"])
+    symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name));
+  symlinkSync(join(root, "dist/cli/main.js"), join(folder, "node_modules/.bin/patchboard"));
+  symlinkSync(join(root, "node_modules/jiti/lib/jiti-cli.mjs"), join(folder, "node_modules/.bin/jiti"));
+  return folder;
+}
+
+// A block marked `file=NAME` is saved, one marked `run` is run, and one marked `output` is what the last run printed.
+describe.each(pages)("%s", (page) => {
+  const text = read(page);
+  const blocks = [...text.matchAll(FENCE)].map(([, language, mark, code]) => ({ language, mark, code }));
+
+  test.runIf(blocks.some(({ mark }) => mark === "run"))(
+    "has examples that work",
+    async () => {
+      const cwd = makeProject();
+      const env = { ...process.env, PORT: "0", PATH: join(cwd, "node_modules/.bin") + delimiter + process.env.PATH };
+      let printed = "";
+      for (const [index, { language, mark, code }] of blocks.entries()) {
+        const file = mark === "run" ? `example-${index}.${language}` : /^file=(.+)/.exec(mark)?.[1];
+        if (file) {
+          mkdirSync(dirname(join(cwd, file)), { recursive: true });
+          writeFileSync(join(cwd, file), code);
+        }
+        if (mark === "run") {
+          const [command, ...args] = language === "sh" ? ["bash", "-e", file] : ["jiti", file];
+          printed = (await promisify(execFile)(command, args, { cwd, env, timeout: 50_000 })).stdout;
+        }
+        if (mark === "output") expect(printed.trim()).toBe(code.trim());
+      }
+    },
+    180_000,
+  );
+
+  test("has no link that leads nowhere", () => {
+    const anchorsOf = (path) =>
+      [
+        ...read(path)
+          .replace(FENCE, "")
+          .matchAll(/^#+ (.*)/gm),
+      ].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-"),
+      );
+    const links = [...text.replace(FENCE, "").matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)];
+    const broken = links.filter(([, file, anchor]) => {
+      const path = file ? join(dirname(page), file) : page;
+      return !existsSync(join(root, path)) || (anchor && !anchorsOf(path).includes(anchor));
+    });
+    expect(broken.map(([link]) => link)).toEqual([]);
+  });
+});
+
+test("the README lists every page", () => {
+  expect(pages.slice(1).filter((page) => !read("README.md").includes(`(${page})`))).toEqual([]);
+});
+
+test("the documented codes are the ones that the source uses", () => {
+  const sources = readdirSync(join(root, "src"), { recursive: true }).filter((path) =>
+    /^(?:server|behaviors|apps)\/.*\.ts$/.test(path),
+  );
+  const table = [...read("src/server/refusal.ts").matchAll(/^ {2}(\w+): (\d+),$/gm)].map(([, code]) => code);
+  const elsewhere = sources.flatMap((path) =>
+    [...read(`src/${path}`).matchAll(/\bcode: "([a-z_]+)"/g)].map(([, code]) => code),
+  );
+  const documented = [...read("docs/errors.md").matchAll(/^\| \d{3} \| `(\w+)` \|/gm)].map(([, code]) => code);
+  expect(documented.sort()).toEqual([...new Set([...table, ...elsewhere])].sort());
+});
