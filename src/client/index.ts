@@ -1,5 +1,8 @@
+export type { RequestBody, ResponseBody } from "../definition/typing/by-name.js";
+export type { UrlOf } from "../definition/typing/contract.js";
 export type { BatchOptions, BatchRequest, BatchResult } from "./batch/items.js";
 export { Client } from "./client.js";
 export type { CallOptions, ClientOptions, DiscoverOptions, FileUpload, Upload } from "./options.js";
 export { ResponseError } from "./response/error.js";
 export type { Call, ClientResponse, ReceivedEvent, StreamResponse } from "./response-types.js";
+export type { ClientResources, ReturnedResource } from "./typing/index.js";

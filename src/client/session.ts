@@ -24,8 +24,8 @@ export class Session implements Caller {
 
   effective(call: CallOptions): Effective {
     const { options } = this;
-    return {
-      ...call,
+    // A spread that is followed by new keys is slow enough to show in a profile of calls.
+    return Object.assign({}, call, {
       fetch: options.fetch,
       authorization: call.authorization ?? options.authorization,
       timeoutMs: call.timeoutMs ?? options.timeoutMs ?? DEFAULTS.timeoutMs,
@@ -33,7 +33,7 @@ export class Session implements Caller {
       maxBytes: call.maxBytes ?? options.maxBytes ?? DEFAULTS.maxBytes,
       validate: call.validate ?? options.validate,
       parsers: call.parsers ? { ...options.parsers, ...call.parsers } : options.parsers,
-    };
+    });
   }
 
   /** The only way to the network, so the only place where credentials are added or withheld. */

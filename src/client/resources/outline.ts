@@ -9,7 +9,8 @@ type Written = any;
 export type Located = readonly [schema: Written, root: Written];
 
 /** What the schemas for one value say about finding resources in it. */
-export interface Outline {
+interface Outline {
+  readonly id: number;
   /** Every schema that may hold for the value, the nearest first. */
   readonly schemas: readonly object[];
   /** Whether it extends the base resource, so that its `url` is its address rather than data. */
@@ -83,7 +84,7 @@ export class Outlines {
         properties.set(name, [...(properties.get(name) ?? []), [each, root]]);
       }
     }
-    return { schemas: [...found.keys()], isResource, properties, others };
+    return { id: this.#known.size, schemas: [...found.keys()], isResource, properties, others };
   }
 }
 

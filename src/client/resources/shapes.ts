@@ -1,0 +1,76 @@
+import type { Model, Resource, SchemaAt } from "../../definition/model.js";
+import { type Located, Outlines } from "./outline.js";
+
+/** All that the schemas say of one position in a response. It is worked out once, so that walking data is cheap. */
+export interface Shape {
+  /** The resources that a value here may be, the likeliest first. */
+  readonly owners: readonly Resource[];
+  readonly isResource: boolean;
+  declares(name: string): boolean;
+  /** Of a property, or without a name of an item. Undefined where no schema says anything. */
+  member(name?: string): Shape | undefined;
+}
+
+/** Shapes are made as data reaches them, and a schema can have far more of them than lines. */
+const MAX_SHAPES = 10_000;
+
+export class Shapes {
+  readonly #model: Model;
+  readonly #outlines: Outlines;
+  readonly #owners = new Map<unknown, Set<Resource>>();
+  readonly #known = new Map<string, Shape>();
+
+  constructor(model: Model) {
+    this.#model = model;
+    this.#outlines = new Outlines(model);
+    const own = (schema: unknown, resource: Resource | undefined): void => {
+      if (resource) this.#owners.set(schema, (this.#owners.get(schema) ?? new Set()).add(resource));
+    };
+    for (const { name, schema } of model.namedSchemas) own(schema, model.resources.get(name));
+    const hasParams = ({ mappings }: Resource): number => +mappings.some(({ params }) => params.length > 0);
+    for (const resource of [...model.resources.values()].sort((a, b) => hasParams(b) - hasParams(a))) {
+      for (const { method, responseTypes } of resource.actions.values()) {
+        if (!["GET", "PUT", "PATCH"].includes(method)) continue;
+        for (const { schema: at } of responseTypes) {
+          if (at) own((this.#outlines.target(this.#locate(at)) ?? [at.schema])[0], resource);
+        }
+      }
+    }
+  }
+
+  at(schema: SchemaAt): Shape | undefined {
+    return this.#of([this.#locate(schema)]);
+  }
+
+  #of(schemas: Located[]): Shape | undefined {
+    if (schemas.length === 0) return undefined;
+    const outlines = [...new Set(schemas.map((each) => this.#outlines.of(each)))];
+    const key = outlines.map(({ id }) => id).join();
+    const known = this.#known.get(key);
+    if (known) return known;
+
+    const members = new Map<string | undefined, Shape | undefined>();
+    const declared = new Set<string | undefined>(outlines.flatMap(({ properties }) => [...properties.keys()]));
+    const shape: Shape = {
+      owners: outlines.flatMap(({ schemas }) => schemas.flatMap((schema) => [...(this.#owners.get(schema) ?? [])])),
+      isResource: outlines.some(({ isResource }) => isResource),
+      declares: (name) => declared.has(name),
+      member: (given) => {
+        const name = declared.has(given) ? given : undefined;
+        if (!members.has(name)) {
+          const inner = outlines.flatMap(({ properties, others }) => properties.get(name as string) ?? others);
+          members.set(name, this.#of(inner));
+        }
+        return members.get(name);
+      },
+    };
+    if (this.#known.size >= MAX_SHAPES) this.#known.clear();
+    this.#known.set(key, shape);
+    return shape;
+  }
+
+  #locate({ schema, pointer }: SchemaAt): Located {
+    const document = this.#model.documents.find((each) => pointer.startsWith(`${each.pointer}/`));
+    return [schema, document?.schema ?? schema];
+  }
+}
