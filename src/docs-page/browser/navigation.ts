@@ -20,7 +20,7 @@ export function startNavigation(window: Window, contents: Element): void {
       current = links.get(`#${entry.target.id}`);
       if (current) current.ariaCurrent = "location";
     },
-    { rootMargin: "-20% 0px -79% 0px" },
+    { rootMargin: "-5% 0px -94% 0px" },
   );
   for (const article of window.document.querySelectorAll("article")) observer.observe(article);
 }

@@ -102,6 +102,7 @@ export class Shapes {
     const links = group.flatMap((node) => targetOf(node) ?? []).map((target) => this.name(target));
     if (links.length > 0) {
       const names = links.flatMap((link, index) => (index === 0 ? [link] : [" and ", link]));
+      if (group.some(({ keywords }) => keywords.properties)) return ["extends ", ...names];
       return isScalar(nodes) ? [...names, ` (${types.join(" or ")})`] : names;
     }
     if (types.length === 0) {

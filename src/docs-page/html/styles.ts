@@ -88,6 +88,7 @@ section > .prose, .fields .prose, .body .prose, .base, .forms, .notes, .type, sm
 .body > :first-child { margin: 0; padding: .35rem .75rem; border-radius: 7px; background: var(--side); }
 .body > :first-child code { font-size: .75rem; }
 .body > .lead { color: var(--soft); font-size: .8125rem; }
+.body > .lead + .notes { margin-top: -.3rem; }
 .body > .fields { margin-bottom: 0; }
 .fields > li { padding: .4rem 0; border-top: 1px solid var(--line); }
 .fields > li > code { font-weight: 700; }
@@ -150,7 +151,7 @@ const SCREENS = `
   main { margin-left: 16rem; padding: 2rem 2.5rem 30vh; }
 }
 @media (min-width: 74rem) {
-  .operation { grid-template-columns: minmax(0, 1fr) minmax(0, 1fr); }
+  .operation { grid-template-columns: minmax(0, 5fr) minmax(0, 6fr); }
 }
 @media print {
   nav, .skip, .try, figcaption button { display: none; }

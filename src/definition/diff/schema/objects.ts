@@ -46,8 +46,8 @@ function compareNames(
   possibleNames: string[] | undefined,
 ): Finding[] {
   const [has, needs] = [valuesOf(given.group, "propertyNames"), valuesOf(wanted, "propertyNames")];
-  if (possibleNames?.every((name) => needs.every((node) => comparison.accepts(node, name)))) return [];
-  return under(" (its keys)", comparison.defer(narrowed(sliceOf(has), { kinds: ["string"] }), needs));
+  if (possibleNames?.every((name) => needs.every((node) => comparison.whole().accepts(node, name)))) return [];
+  return under(" (its keys)", comparison.whole().defer(narrowed(sliceOf(has), { kinds: ["string"] }), needs));
 }
 
 function compareDependencies(
