@@ -9,7 +9,15 @@ export interface Scope {
 
 export type Expander = (scope: Scope) => unknown;
 
-export const ROOTS = ["$req.query", "$req.params", "$req.body", "$req.headers", "$res.locals"];
+const READERS = new Map<string, Expander>([
+  ["$req.query", ({ req }) => req.query],
+  ["$req.params", ({ req }) => req.params],
+  ["$req.body", ({ req }) => req.body],
+  ["$req.headers", ({ req }) => req.headers],
+  ["$res.locals", ({ res }) => res.locals],
+]);
+
+export const ROOTS = [...READERS.keys()];
 
 export const isLookup = (value: unknown): boolean => typeof value === "string" && /^\$re[qs](?:\.|$)/.test(value);
 
@@ -34,11 +42,7 @@ export function compileExpander(value: unknown): Expander {
 
 function compileLookup(text: string): Expander {
   // Node gives the names of headers in lower case.
-  const keys = (text.startsWith("$req.headers.") ? text.toLowerCase() : text).slice(1).split(".");
-  if (keys.length < 2) return () => undefined;
-  return (scope) => {
-    let found: unknown = scope;
-    for (const key of keys) found = own(found, key);
-    return found;
-  };
+  const [side, part, ...keys] = (text.startsWith("$req.headers.") ? text.toLowerCase() : text).split(".");
+  const root = READERS.get(`${side}.${part}`) ?? (() => undefined);
+  return keys.reduce<Expander>((parent, key) => (scope) => own(parent(scope), key), root);
 }

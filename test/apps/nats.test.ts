@@ -53,6 +53,19 @@ describe.runIf(hasNats)("over NATS", () => {
     expect((await ask(`${app.url}/elsewhere`))[0]).toBe(503);
   });
 
+  test("the app's timeoutMs holds at the service too, so a call that hangs does not hold up its drain", async () => {
+    const hanging = folder({
+      "app.json": { timeoutMs: 200, routes: [{ request: { path: "/a" }, steps: [step("hangs", "never")] }] },
+      "services/hangs/index.cjs": "exports.never = () => new Promise(() => {});",
+    });
+    const nats = await closing(startNats(), "stop");
+    const service = await serveService(join(hanging, "services/hangs"), nats);
+    const app = await closing(serveApp(hanging, nats.url));
+    expect(await ask(`${app.url}/a`)).toMatchObject([504, { detail: expect.stringContaining("200 ms") }]);
+    await service.close();
+    expect((await ask(`${app.url}/a`))[0]).toBe(503);
+  });
+
   test("the app and the service recover when NATS restarts", async () => {
     const first = await startNats();
     await closing(serveService(worker, first));

@@ -6,8 +6,6 @@ export type Method = (...args: unknown[]) => unknown;
 /** Calls one method of one service, wherever it runs. It gives a promise only if it has to wait. */
 export type Call = (method: string, args: unknown[]) => unknown;
 
-export const DEFAULT_TIMEOUT_MS = 10_000;
-
 export const noSuchMethod = (): HttpError => new HttpError(404, "There is no such service or method.");
 
 export const timedOut = (service: string, timeoutMs: number): HttpError =>

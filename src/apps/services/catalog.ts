@@ -1,11 +1,13 @@
 import { join } from "node:path";
 import { messageOf } from "../../definition/load/load-error.js";
 import { isFolder, namesIn } from "../files.js";
-import { type Call, callOf, DEFAULT_TIMEOUT_MS, type Method } from "./calls.js";
+import { type Call, callOf, type Method } from "./calls.js";
 import type { Broker } from "./connect.js";
 import { importMethods, readServiceFolder } from "./folder.js";
 import { localCall } from "./local.js";
 import { remoteCall } from "./remote.js";
+
+const DEFAULT_TIMEOUT_MS = 10_000;
 
 /** What an app knows of one service. */
 export interface Service {

@@ -5,6 +5,8 @@ import { type Packed, pack, unpack } from "./values.js";
 interface Request {
   readonly method: string;
   readonly args: readonly Packed[];
+  /** How long the caller waits, and so how long a drain need wait for this call. */
+  readonly timeoutMs: number;
 }
 
 interface Reply {
@@ -20,12 +22,12 @@ export const subjectOf = (service: string): string =>
 
 const encode = (message: Request | Reply): Buffer => Buffer.from(JSON.stringify(message));
 
-export const writeRequest = (method: string, args: readonly unknown[]): Buffer =>
-  encode({ method, args: args.map(pack) });
+export const writeRequest = (method: string, args: readonly unknown[], timeoutMs: number): Buffer =>
+  encode({ method, args: args.map(pack), timeoutMs });
 
-export function readRequest(text: string): { method: string; args: unknown[] } {
-  const { method, args } = JSON.parse(text) as Request;
-  return { method, args: args.map(unpack) };
+export function readRequest(text: string): { method: string; args: unknown[]; timeoutMs: number } {
+  const { method, args, timeoutMs } = JSON.parse(text) as Request;
+  return { method, args: args.map(unpack), timeoutMs };
 }
 
 export const writeResult = (result: unknown): Buffer => encode({ result: pack(result) });

@@ -13,7 +13,7 @@ export function remoteCall(broker: Broker, service: string, timeoutMs: number): 
   return (method, args) => {
     // The client would hold the call until it reconnects, and then run it for a caller who has been refused.
     if (!broker.isConnected) throw unavailable();
-    const request = writeRequest(method, args);
+    const request = writeRequest(method, args, timeoutMs);
     const limit = connection.info?.max_payload ?? Number.POSITIVE_INFINITY;
     if (request.length > limit) throw new HttpError(413, `The service "${service}" takes at most ${limit} bytes.`);
     return connection.request(subject, request, { timeout: timeoutMs }).then(

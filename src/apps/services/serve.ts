@@ -1,5 +1,5 @@
 import type { Msg } from "@nats-io/transport-node";
-import { type Call, callOf, DEFAULT_TIMEOUT_MS } from "./calls.js";
+import { type Call, callOf } from "./calls.js";
 import { connectBroker } from "./connect.js";
 import { importMethods, readServiceFolder } from "./folder.js";
 import { readRequest, subjectOf, writeError, writeResult } from "./messages.js";
@@ -25,7 +25,7 @@ export async function serveService(
   if (!url) throw new Error("A service needs a NATS server; set NATS_URL, such as nats://127.0.0.1:4222");
   const { name } = folder;
   const methods = await importMethods(folder);
-  const call = callOf(name, methods, folder.timeoutMs ?? DEFAULT_TIMEOUT_MS);
+  const callWithin = (callersMs: number): Call => callOf(name, methods, folder.timeoutMs ?? callersMs);
   const broker = await connectBroker(url, name, folder.index);
   const { connection } = broker;
 
@@ -35,7 +35,7 @@ export async function serveService(
     callback(error, message) {
       if (error) return;
       // With the connection closed there is no one to tell, and the caller's time runs out.
-      const answering = answer(message, call).catch(() => {});
+      const answering = answer(message, callWithin).catch(() => {});
       running.add(answering);
       void answering.then(() => running.delete(answering));
     },
@@ -53,10 +53,10 @@ export async function serveService(
   return { name, methods: [...methods.keys()], close: () => (closing ??= drain()) };
 }
 
-async function answer(message: Msg, call: Call): Promise<void> {
+async function answer(message: Msg, callWithin: (timeoutMs: number) => Call): Promise<void> {
   try {
-    const { method, args } = readRequest(message.string());
-    message.respond(writeResult(await call(method, args)));
+    const { method, args, timeoutMs } = readRequest(message.string());
+    message.respond(writeResult(await callWithin(timeoutMs)(method, args)));
   } catch (error) {
     message.respond(writeError(error));
   }
