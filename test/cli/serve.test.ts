@@ -25,6 +25,14 @@ test.each([
   expect((await running.stop()).code).toBe(0);
 });
 
+test("a handlers file may import any entry where the package is not installed", async () => {
+  const text = `import { HttpError } from "patchboard"; import { compile } from "patchboard/validator";
+    export default { a: { get() { throw new HttpError(409, String(compile(false).test(1))); } } };
+    export const authenticate = ${AUTHENTICATE};`;
+  const url = await listening(serve(folder({ "api.json": api, "h.ts": text }), "--handlers", "h.ts"));
+  expect(await ask(`${url}/a`)).toMatchObject({ status: 409, detail: "false" });
+});
+
 test("SIGTERM lets a running request finish", async () => {
   const slow = `export const authenticate = ${AUTHENTICATE};
     export default { a: { get: () => new Promise((done) => {

@@ -1,6 +1,5 @@
 import { realpathSync } from "node:fs";
 import { extname } from "node:path";
-import { fileURLToPath } from "node:url";
 import { compileCoffee } from "./coffee.js";
 import { moduleFailure } from "./module-failure.js";
 import { findPackage } from "./peer.js";
@@ -22,7 +21,13 @@ export async function importModule(file: string, { fresh = false } = {}): Promis
   const isShared = !fresh && ext !== ".coffee" && filename.endsWith(ext) && !bytes.includes(0);
 
   const { createJiti } = await import("jiti");
-  const jiti = createJiti(filename, { fsCache: false, moduleCache: !fresh, alias: ownEntries(filename) });
+  const jiti = createJiti(filename, {
+    fsCache: false,
+    moduleCache: !fresh,
+    alias: ownEntries(filename),
+    // Else a `require` of it would compile a second copy of the whole package.
+    nativeModules: ["patchboard"],
+  });
   try {
     const exports = (await (isShared
       ? jiti.import(filename)
@@ -36,10 +41,6 @@ export async function importModule(file: string, { fresh = false } = {}): Promis
 /** Lets a file import Patchboard where only the command is installed, as under npx. */
 function ownEntries(filename: string): Record<string, string> {
   if (findPackage("patchboard", filename)) return {};
-  const entry = (folder: string): string => fileURLToPath(new URL(`../../${folder}index.js`, import.meta.url));
-  const parts = ["validator", "client", "behaviors", "apps", "openapi"];
-  return Object.fromEntries([
-    ...parts.map((part) => [`patchboard/${part}`, entry(`${part}/`)]),
-    ["patchboard", entry("")],
-  ]);
+  const names = ["/validator", "/client", "/behaviors", "/apps", "/openapi", ""].map((part) => `patchboard${part}`);
+  return Object.fromEntries(names.map((name) => [name, findPackage(name, import.meta.url) ?? name]));
 }
