@@ -1,6 +1,6 @@
 import { sqlite } from "patchboard/behaviors";
 import { describe, expect, test } from "vitest";
-import { onEachStore } from "./databases.js";
+import { onEachStore, useSqlite } from "./databases.js";
 import { countOf, serve, times } from "./serve.js";
 
 const type = (name, version = "1.0") => `application/vnd.shop.${name}+json;version=${version}`;
@@ -101,6 +101,8 @@ onEachStore((kind) => {
 });
 
 describe("a hand-written definition", () => {
+  const inFile = useSqlite();
+
   test("serves several versions from one record, and an old caller erases nothing new", async () => {
     const [one, two] = [type("user"), type("user", "2.0")];
     const patch = {
@@ -131,6 +133,21 @@ describe("a hand-written definition", () => {
     expect((await api.get("/users/new", v2)).body).toMatchObject({ name: "B", email: "a@example.com", plan: "paid" });
     await api.post("/users", { login: "old" });
     expect((await api.get("/users/old", v2)).body.plan).toBe("free");
+    expect((await api.patch("/users/old", { name: "C" }, { accept: two })).status).toBe(200);
+  });
+
+  test("stores the default of a read-only property, and a PUT does not put it back", async () => {
+    const routes = {
+      jobs: ["/jobs", { create: create(type("job")), list: list("job", { state: text }) }],
+      job: ["/jobs/:id", { get: get(type("job")), put: put(type("job")) }],
+    };
+    const { store } = await inFile.create();
+    const start = (state) => serve(define(routes, { job: schema("job", { id: text, state }) }), store);
+    await (await start(text)).post("/jobs", { id: "a", state: "done" });
+    const api = await start({ ...text, readOnly: true, default: "new" });
+    await api.post("/jobs", { id: "b", state: "forged" });
+    expect((await api.put("/jobs/a", { state: "forged" })).body.state).toBe("done");
+    expect(await api.all("/jobs?state=new", "id")).toEqual(["b"]);
   });
 
   test("hides what only the request's schema calls write-only, and filters on it where that is declared", async () => {

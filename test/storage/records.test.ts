@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { onEachStore } from "./databases.js";
@@ -162,6 +163,10 @@ onEachStore((kind) => {
       expect([status, body.code, body.errors[0].pointer]).toEqual([400, "invalid_key", "#/key"]);
     }
     expect((await api.get(`/blogs/${"x".repeat(5000)}`)).status).toBe(404);
+    // Random, or PostgreSQL would compress it.
+    const long = await api.post("/blogs", { name: randomBytes(960).toString("base64url"), title: "" });
+    expect((await api.post(`${long.body.url}/posts`, { key: "k", author: "a", tags: ["t"] })).status).toBe(201);
+    expect((await api.post(`${long.body.url}/posts`, { key: long.body.name.slice(0, 200) })).status).toBe(400);
   });
 
   test("generates keys that list in the order of creation", async () => {

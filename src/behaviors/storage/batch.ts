@@ -6,14 +6,13 @@ interface Waiting<Item, Result> {
   reject(error: unknown): void;
 }
 
-const MAX_BATCH = 256;
-
 /**
  * Gathers the calls of one turn of the event loop, so that they share a round trip or a commit.
  * `run` gives one result for each item, in order.
  */
 export function batched<Item, Result>(
   run: (items: Item[]) => Promise<Awaitable<Result>[]>,
+  largest = 256,
 ): (item: Item) => Promise<Result> {
   const waiting: Waiting<Item, Result>[] = [];
 
@@ -27,7 +26,7 @@ export function batched<Item, Result>(
   }
 
   function flush(): void {
-    while (waiting.length > 0) void settle(waiting.splice(0, MAX_BATCH));
+    while (waiting.length > 0) void settle(waiting.splice(0, largest));
   }
 
   return (item) =>

@@ -3,8 +3,14 @@
 export type KeyValue = string | number | boolean;
 export type Key = readonly KeyValue[];
 
-/** Well under what a PostgreSQL index entry can hold, and what a URL can carry once it is escaped. */
-export const MAX_ID_BYTES = 2000;
+const MAX_ID_BYTES = 2000;
+/** One entry of a PostgreSQL index holds an id and its parent's, in 2,704 bytes at most. */
+const MAX_PAIR_BYTES = 2600;
+
+export function isTooLong(id: string, parent: string | null): boolean {
+  const bytes = Buffer.byteLength(id);
+  return bytes > MAX_ID_BYTES || bytes + Buffer.byteLength(parent ?? "") > MAX_PAIR_BYTES;
+}
 
 const SEPARATOR = " ";
 const ESCAPE = "!";

@@ -13,14 +13,17 @@ export interface AuthorizeDetails {
   parent(): Promise<StorageRecord | undefined>;
 }
 
+// As methods, these also take functions whose context is typed for one action.
+interface Signatures {
+  authorize(context: Context, record: StorageRecord, details: AuthorizeDetails): unknown;
+  override(context: Context, stored: () => Promise<Loose>): unknown;
+}
+
 /** A falsy result is a 403, or leaves the record out of a list. A create is asked about the new record. */
-export type Authorize = (context: Context, record: StorageRecord, details: AuthorizeDetails) => unknown;
+export type Authorize = Signatures["authorize"];
 
 /** A handler. If it declares a second parameter, calling that runs the stored action and gives its value. */
-export interface Override {
-  (context: Context, stored: () => Promise<Loose>): unknown;
-  checksPreconditions?: boolean;
-}
+export type Override = Signatures["override"] & { checksPreconditions?: boolean };
 
 export interface StorageOptions {
   readonly handlers?: {

@@ -16,7 +16,7 @@ export interface StoreIndex {
 }
 
 export interface StoredRecord {
-  /** Unique in the store. It is well-formed text without U+0000, ordered by its UTF-8 bytes. */
+  /** Unique in the store. It is well-formed text without U+0000 to U+001F, ordered by its UTF-8 bytes. */
   readonly id: string;
   readonly collection: string;
   /** The id of the record that it cannot outlive. */

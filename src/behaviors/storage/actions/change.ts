@@ -23,7 +23,7 @@ export function change(access: Access, revision: Revision, site: Site): Perform 
     const written = await records.editor.edit(encodeId(collection.name, key), async (current) => {
       if (!current && !creation) throw notFound(collection.name);
       if (!current) for (const [at, part] of collection.key.entries()) checkedKeyValue(part, key[at]);
-      const data = revision.apply(context, current ? JSON.parse(current.data) : {});
+      const data = revision.apply(context, view.fill(current ? JSON.parse(current.data) : {}));
       dropUrl(data, collection, url);
       settleKey(data, collection, key);
       const record: FoundRecord =

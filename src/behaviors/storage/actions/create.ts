@@ -41,7 +41,7 @@ export function create(creation: Creation, { action, records, viewFor }: Site): 
       dropUrl(data, collection, url);
       settleKey(data, collection, key);
       const view = viewFor(context);
-      view.assertShowable(data);
+      view.assertShowable(view.fill(data));
       const record = newRecord(creation, context, key, data);
       if (records.isGuarded) {
         // `authorize` may count on a parent.

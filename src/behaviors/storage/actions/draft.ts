@@ -1,5 +1,5 @@
 import type { Context } from "../../../server/context-types.js";
-import { encodeId, type Key, type KeyValue, MAX_ID_BYTES } from "../ids.js";
+import { encodeId, isTooLong, type Key, type KeyValue } from "../ids.js";
 import { convert, type KeyPart } from "../plan/keys.js";
 import type { Collection, Creation } from "../plan/types.js";
 import { isObject, type JsonObject, own, setOwn } from "../records/json.js";
@@ -48,10 +48,10 @@ export function newRecord(
   data: JsonObject,
 ): StoredRecord {
   const id = encodeId(collection.name, key);
-  if (Buffer.byteLength(id) > MAX_ID_BYTES) {
+  const parentId = !parent ? null : parent.params ? idAt(parent, context) : enclosingId(parent.collection, key);
+  if (isTooLong(id, parentId)) {
     throw refusedProperty("invalid_key", collection.key.at(-1)?.name ?? "", "maxLength", "is too long for a key");
   }
-  const parentId = !parent ? null : parent.params ? idAt(parent, context) : enclosingId(parent.collection, key);
   return { id, collection: collection.name, parent: parentId, revision: newRevision(), data: JSON.stringify(data) };
 }
 

@@ -6,7 +6,7 @@ import type { JsonObject } from "../records/json.js";
 import { notFound, refusedQuery } from "../records/refusals.js";
 import { type Condition, scan } from "../records/scan.js";
 import type { FilterValue } from "../store.js";
-import { reader } from "./read.js";
+import { read } from "./read.js";
 import { idAt, keyAt, type Records } from "./records.js";
 import type { Perform, Site } from "./site.js";
 import { urlsFor } from "./urls.js";
@@ -53,7 +53,6 @@ export function list(listing: Listing, { records, viewFor }: Site): Perform {
 
 /** A GET of one record by something other than its key. */
 export function first(listing: Listing, site: Site): Perform {
-  const read = reader(listing.collection, site);
   return async (context) => {
     const selection = select(listing, context);
     if (!listing.filters.some((filter) => valuesOf(filter, context).length > 0)) {
@@ -62,7 +61,7 @@ export function first(listing: Listing, site: Site): Perform {
     }
     const [hit] = await find(listing, site.records, context, selection, 1);
     if (!hit) throw notFound(listing.collection.name);
-    return read(context, decodeKey(hit.id));
+    return read(context, listing.collection, decodeKey(hit.id), site);
   };
 }
 

@@ -31,12 +31,17 @@ export class View {
 
   /** May change `data`. */
   show(data: JsonObject, url: string): JsonObject {
-    const record = this.#hasOtherSecrets ? withoutSecrets(data, this.#all, this.#shown) : data;
-    for (const [name, value] of this.#defaults) {
-      if (!Object.hasOwn(record, name)) setOwn(record, name, structuredClone(value));
-    }
+    const record = this.fill(this.#hasOtherSecrets ? withoutSecrets(data, this.#all, this.#shown) : data);
     record.url ??= url;
     return record;
+  }
+
+  /** Adds the defaults that no request brought: of read-only properties, and of those required only since. */
+  fill(data: JsonObject): JsonObject {
+    for (const [name, value] of this.#defaults) {
+      if (!Object.hasOwn(data, name)) setOwn(data, name, structuredClone(value));
+    }
+    return data;
   }
 
   /** Refuses, before it is stored, a record that could then only be answered with a 500. */

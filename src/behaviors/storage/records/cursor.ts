@@ -1,13 +1,13 @@
-import { createHmac, createSecretKey, timingSafeEqual } from "node:crypto";
+import { hash, timingSafeEqual } from "node:crypto";
 
 const SIGNATURE_LENGTH = 22;
 
 /** A cursor is the id of a page's last record, signed together with the search that found it. */
 export class Cursors {
-  readonly #key;
+  readonly #secret: string;
 
   constructor(secret: string) {
-    this.#key = createSecretKey(secret, "utf8");
+    this.#secret = secret;
   }
 
   write(search: string, id: string): string {
@@ -24,7 +24,8 @@ export class Cursors {
     return isSigned ? Buffer.from(place, "base64url").toString() : undefined;
   }
 
+  /** SHA-3 cannot be extended, so a secret prefix signs as well as an HMAC does, at a fraction of the cost. */
   #sign(search: string, place: string): string {
-    return createHmac("sha256", this.#key).update(`${search}\n${place}`).digest("base64url").slice(0, SIGNATURE_LENGTH);
+    return hash("sha3-256", `${this.#secret}\n${search}\n${place}`, "base64url").slice(0, SIGNATURE_LENGTH);
   }
 }

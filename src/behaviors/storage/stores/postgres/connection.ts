@@ -1,9 +1,10 @@
 import type { Pool } from "pg";
 import { batched } from "../../batch.js";
-import type { FoundRecord, ListedRecord, StoreConnection, StoreIndex } from "../../store.js";
+import type { FoundRecord, ListedRecord, StoreConnection, StoreIndex, StoreQuery } from "../../store.js";
 import { indexName } from "../format.js";
+import { unpack } from "../rows.js";
 import { LIST_ALL, LIST_CHILDREN, listByIndex } from "./indexes.js";
-import { type Prepared, runOn } from "./session.js";
+import { type Prepared, type Run, runOn } from "./session.js";
 import { writesOn } from "./writes.js";
 
 const GET: Prepared = {
@@ -16,12 +17,19 @@ const ADVANCE: Prepared = {
     INSERT INTO patchboard_counters AS counter VALUES ($1, $2)
     ON CONFLICT (collection) DO UPDATE SET value = counter.value + excluded.value RETURNING value`,
 };
-const ALL: Prepared = { name: "list", text: LIST_ALL };
-const CHILDREN: Prepared = { name: "children", text: LIST_CHILDREN };
+// Larger batches would save little more, and leave the database's other cores idle.
+const PAGES_AT_ONCE = 16;
 
+type Lister = (query: StoreQuery) => Promise<ListedRecord[]>;
+
+/** Reads that arrive together share one statement, and so one round trip. */
 export function connect(pool: Pool, indexes: readonly StoreIndex[], secret: string): StoreConnection {
   const run = runOn(pool);
-  const listBy = new Map(indexes.map((index) => [index, { name: indexName(index), text: listByIndex(index) }]));
+  const listAll = lister(run, { name: "list", text: LIST_ALL });
+  const listChildren = lister(run, { name: "children", text: LIST_CHILDREN });
+  const listBy = new Map(
+    indexes.map((index) => [index, lister(run, { name: indexName(index), text: listByIndex(index) })]),
+  );
 
   return {
     secret,
@@ -30,12 +38,25 @@ export function connect(pool: Pool, indexes: readonly StoreIndex[], secret: stri
       const found = new Map((await run<FoundRecord>(GET, [ids])).map((record) => [record.id, record]));
       return ids.map((id) => found.get(id));
     }),
-    list({ after, before, limit, hint }) {
-      if (!hint) return run<ListedRecord>(ALL, [after, before, limit]);
-      if ("parent" in hint) return run<ListedRecord>(CHILDREN, [after, before, limit, hint.parent]);
-      return run<ListedRecord>(listBy.get(hint.index) as Prepared, [after, before, limit, JSON.stringify(hint.value)]);
+    list(query) {
+      if (!query.hint) return listAll(query);
+      return "parent" in query.hint ? listChildren(query) : (listBy.get(query.hint.index) as Lister)(query);
     },
     advance: async (collection, by) => Number((await run<{ value: string }>(ADVANCE, [collection, by]))[0]?.value),
     close: () => pool.end(),
   };
+}
+
+function lister(run: Run, statement: Prepared): Lister {
+  return batched(async (queries: StoreQuery[]) => {
+    const rows = await run<{ page: number; record: string }>(statement, [
+      queries.map(({ after }) => after),
+      queries.map(({ before }) => before),
+      queries.map(({ limit }) => limit),
+      queries.map(({ hint }) => hint && ("parent" in hint ? hint.parent : JSON.stringify(hint.value))),
+    ]);
+    const pages = queries.map((): ListedRecord[] => []);
+    for (const { page, record } of rows) pages[page - 1]?.push(unpack(record));
+    return pages;
+  }, PAGES_AT_ONCE);
 }

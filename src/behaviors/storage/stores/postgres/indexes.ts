@@ -1,5 +1,6 @@
 import type { StoreIndex } from "../../store.js";
 import { indexName, PARENT_INDEX } from "../format.js";
+import { PACKED } from "../rows.js";
 
 const literal = (text: string): string => `E'${text.replace(/['\\]/g, "$&$&")}'`;
 
@@ -47,19 +48,24 @@ export function createIndex(index: StoreIndex): string {
       WHERE collection = ${collection};`;
 }
 
-const page = (id: string): string => `${id} > $1 AND ${id} < $2 ORDER BY ${id} LIMIT $3`;
-const SELECT = "SELECT id, parent, data FROM";
+const page = (id: string): string => `${id} > after AND ${id} < before ORDER BY ${id} LIMIT size`;
 
-export const LIST_ALL = `${SELECT} patchboard_records WHERE ${page("id")}`;
-export const LIST_CHILDREN = `${SELECT} patchboard_records WHERE parent = $4 AND ${page(INDEXED_ID)}`;
+/** Runs a query for each page that is asked for. Its rows say which page they are of, counting from 1. */
+const forEachPage = (query: string): string => `
+  SELECT page::integer, ${PACKED} AS record
+  FROM unnest($1::text[], $2::text[], $3::integer[], $4::text[]) WITH ORDINALITY asked (after, before, size, hint, page),
+    LATERAL (SELECT id, parent, data FROM ${query}) found`;
 
-/** Its fourth parameter is the value, as JSON. */
+export const LIST_ALL = forEachPage(`patchboard_records WHERE ${page("id")}`);
+export const LIST_CHILDREN = forEachPage(`patchboard_records WHERE parent = hint AND ${page(INDEXED_ID)}`);
+
+/** Its hint is the value, as JSON. */
 export function listByIndex(index: StoreIndex): string {
-  const wanted = (index.isList ? itemTermOf : termOf)(asJsonb("$4"));
+  const wanted = (index.isList ? itemTermOf : termOf)(asJsonb("hint"));
   if (index.isList) {
     const ids = `SELECT id FROM ${indexName(index)} WHERE term = ${wanted} AND ${page("id")}`;
-    return `${SELECT} (${ids}) ids JOIN patchboard_records USING (id) ORDER BY id`;
+    return forEachPage(`(${ids}) ids JOIN patchboard_records USING (id) ORDER BY id LIMIT size`);
   }
-  return `${SELECT} patchboard_records WHERE collection = ${literal(index.collection)}
-    AND ${termOf(propertyIn("data", index))} = ${wanted} AND ${page(INDEXED_ID)}`;
+  return forEachPage(`patchboard_records WHERE collection = ${literal(index.collection)}
+    AND ${termOf(propertyIn("data", index))} = ${wanted} AND ${page(INDEXED_ID)}`);
 }

@@ -1,13 +1,14 @@
 import type { Database, Statement } from "better-sqlite3";
 import { batched } from "../../batch.js";
-import type { ListedRecord, StoreConnection, StoreIndex, StoreQuery } from "../../store.js";
+import type { StoreConnection, StoreIndex, StoreQuery } from "../../store.js";
+import { unpack } from "../rows.js";
 import { explained, whenFree } from "./busy.js";
 import { LIST_ALL, LIST_CHILDREN, listByIndex } from "./indexes.js";
 
-type ListRow = [id: string, parent: string | null, data: string];
+type Work<Result = unknown> = () => Result;
 type GetRow = [parent: string | null, revision: string, data: string];
 
-const WRITE_WAIT_MS = 5000;
+const LOCK_WAIT_MS = 5000;
 
 const GET = "SELECT parent, revision, data FROM patchboard_records WHERE id = ?";
 const EXISTS = "SELECT 1 FROM patchboard_records WHERE id = ?";
@@ -24,48 +25,38 @@ const ADVANCE = `
   INSERT INTO patchboard_counters VALUES (?, ?)
   ON CONFLICT (collection) DO UPDATE SET value = value + excluded.value RETURNING value`;
 
-/** Reads are synchronous. Writes that arrive together share one transaction, and so one flush to the disk. */
+/** Calls that arrive together share one transaction: reads one lock on the file, and writes one flush to the disk. */
 export function connect(database: Database, indexes: readonly StoreIndex[], secret: string): StoreConnection {
-  const rows = <Row>(sql: string): Statement<unknown[], Row> => database.prepare<unknown[], Row>(sql).raw();
-  const get = rows<GetRow>(GET);
-  const listAll = rows<ListRow>(LIST_ALL);
-  const listChildren = rows<ListRow>(LIST_CHILDREN);
-  const listBy = new Map(indexes.map((index) => [index, rows<ListRow>(listByIndex(index))]));
+  const texts = (sql: string): Statement<unknown[], string> => database.prepare<unknown[], string>(sql).pluck();
+  const get = database.prepare<[string], GetRow>(GET).raw();
+  const listAll = texts(LIST_ALL);
+  const listChildren = texts(LIST_CHILDREN);
+  const listBy = new Map(indexes.map((index) => [index, texts(listByIndex(index))]));
   const exists = database.prepare(EXISTS).pluck();
   const insert = database.prepare(INSERT);
   const update = database.prepare(UPDATE);
   const remove = database.prepare(DELETE);
   const advance = database.prepare<unknown[], number>(ADVANCE).pluck();
 
-  const commit = database.transaction((writes: (() => unknown)[]) => writes.map((write) => write()));
-  const write = batched((writes: (() => unknown)[]) =>
-    whenFree(WRITE_WAIT_MS, () => commit.immediate(writes)).catch((error) => Promise.reject(explained(error))),
-  ) as <Result>(work: () => Result) => Promise<Result>;
+  const transaction = database.transaction((works: Work[]) => works.map((work) => work()));
+  const read = inGroups(transaction.deferred);
+  const write = inGroups(transaction.immediate);
 
-  function select({ after, before, limit, hint }: StoreQuery): ListRow[] {
+  function select({ after, before, limit, hint }: StoreQuery): string[] {
     if (!hint) return listAll.all(after, before, limit);
     if ("parent" in hint) return listChildren.all(hint.parent, after, before, limit);
-    const statement = listBy.get(hint.index) as Statement<unknown[], ListRow>;
+    const statement = listBy.get(hint.index) as Statement<unknown[], string>;
     return statement.all(JSON.stringify(hint.value), after, before, limit);
   }
 
   return {
     secret,
-    get(id) {
-      try {
+    get: (id) =>
+      read(() => {
         const row = get.get(id);
         return row && { id, parent: row[0], revision: row[1], data: row[2] };
-      } catch (error) {
-        throw explained(error);
-      }
-    },
-    list(query) {
-      try {
-        return select(query).map((row): ListedRecord => ({ id: row[0], parent: row[1], data: row[2] }));
-      } catch (error) {
-        throw explained(error);
-      }
-    },
+      }),
+    list: (query) => read(() => select(query).map(unpack)),
     insert: ({ id, collection, parent, revision, data }) =>
       write(() => {
         if (parent !== null && !exists.get(parent)) return exists.get(id) ? "duplicate" : "orphan";
@@ -78,4 +69,11 @@ export function connect(database: Database, indexes: readonly StoreIndex[], secr
       database.close();
     },
   };
+}
+
+function inGroups(transaction: (works: Work[]) => unknown[]): <Result>(work: Work<Result>) => Promise<Result> {
+  const run = batched((works: Work[]) =>
+    whenFree(LOCK_WAIT_MS, () => transaction(works)).catch((error) => Promise.reject(explained(error))),
+  );
+  return run as <Result>(work: Work<Result>) => Promise<Result>;
 }

@@ -1,5 +1,6 @@
 import type { StoreIndex } from "../../store.js";
 import { indexName, PARENT_INDEX } from "../format.js";
+import { PACKED } from "../rows.js";
 
 const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 const pathOf = ({ property }: StoreIndex): string => literal(`$.${JSON.stringify(property)}`);
@@ -30,7 +31,7 @@ export function createIndex(index: StoreIndex): string {
 
 // SQLite plans a statement again whenever a bare parameter in LIMIT is bound.
 const PAGE = "id > ? AND id < ? ORDER BY id LIMIT CAST(? AS INTEGER)";
-const SELECT = "SELECT id, parent, data FROM";
+const SELECT = `SELECT ${PACKED} FROM`;
 
 export const LIST_ALL = `${SELECT} patchboard_records WHERE ${PAGE}`;
 export const LIST_CHILDREN = `${SELECT} patchboard_records INDEXED BY ${PARENT_INDEX} WHERE parent = ? AND ${PAGE}`;
