@@ -8,7 +8,7 @@ import { type Cost, firstAnswer, run, startMock } from "./commands.js";
 import { compareGenerators, GENERATOR_PACKAGES } from "./generators.js";
 import { installTemporarily } from "./packages.js";
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const FIRST_PATH = "/repos/octocat/hello-world";
 
 const { values: flags } = parseArgs({ options: { generators: { type: "boolean" } } });

@@ -11,22 +11,30 @@ import type { Loss } from "../openapi/import/source.js";
 import { isObject } from "../validator/json.js";
 import { isUrl } from "./fetch-text.js";
 
+interface Imported {
+  readonly api: ApiDefinition;
+  readonly losses: readonly Loss[];
+}
+
 type Holder = { $ref: string };
 
 const FILE_REFERENCE = /^([^#:]+\.(?:json|ya?ml))?(?:#(.*))?$/is;
 
 /** Imports the document that was read from `source`, with the files that it refers to. */
-export async function importDocument(
-  document: unknown,
-  source: string,
-): Promise<{ api: ApiDefinition; losses: Loss[] }> {
+export async function importDocument(document: unknown, source: string): Promise<Imported> {
+  const alone = importWhole(document, source);
+  // Most documents are one file, and a large one is not worth searching for references to others.
+  if (isUrl(source) || !alone.losses.some(({ pointer }) => pointer.endsWith("/$ref"))) return alone;
+  const files = await readReferenced(document, source);
+  return importWhole({ ...(document as object), [OTHER_FILES]: Object.fromEntries(files) }, source);
+}
+
+function importWhole(document: unknown, source: string): Imported {
   const losses: Loss[] = [];
   try {
-    const files = isUrl(source) ? new Map() : await readReferenced(document, source);
-    const whole = files.size > 0 ? { ...(document as object), [OTHER_FILES]: Object.fromEntries(files) } : document;
-    return { api: fromOpenAPI(whole, { onLoss: (loss) => losses.push(inItsFile(loss)) }), losses };
+    return { api: fromOpenAPI(document, { onLoss: (loss) => losses.push(inItsFile(loss)) }), losses };
   } catch (cause) {
-    throw cause instanceof LoadError ? cause : new LoadError(source, messageOf(cause), undefined, { cause });
+    throw new LoadError(source, messageOf(cause), undefined, { cause });
   }
 }
 

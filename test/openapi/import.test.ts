@@ -214,6 +214,20 @@ test("any path gives a valid definition", () => {
   fc.assert(property, { seed: 8, numRuns: Number(process.env.RUNS ?? 200) });
 });
 
+test.each([
+  [{ type: "integer", enum: ["1", "2"] }, 1, 3],
+  [{ type: "string", enum: [1, true] }, "true", "a"],
+  [{ type: "array", enum: ["a"] }, ["a"], "a"],
+  [{ type: "string", pattern: "/^a$/" }, "a", "b"],
+  [{ type: "string", pattern: "/^a$/i" }, "A", 1],
+  [{ type: "string", pattern: "\\Aa\\z" }, "a", "Aaz"],
+  [{ type: "Integer", exclusiveMinimum: true }, 1, "a"],
+])("mends %j, and says so", (schema, accepted, refused) => {
+  const { api, losses } = imported(documentTaking(schema));
+  expect([accepted, refused].map(importedTest(api))).toEqual([true, false]);
+  expect(losses).not.toEqual([]);
+});
+
 test("a discriminator tells apart branches that overlap", () => {
   const [cat, dog] = ["Cat", "Dog"].map((name) => `#/components/schemas/${name}`);
   const discriminator = { propertyName: "kind", mapping: { cat, dog: "Dog" } };
@@ -239,6 +253,12 @@ describe("references", () => {
     const { api, losses } = imported(documentTaking(schema, schemas));
     expect([1, "a"].map(importedTest(api))).toEqual([true, false]);
     expect(losses).toEqual([]);
+  });
+
+  test("inside an example stand for their targets", () => {
+    const document = documentTaking({ example: { all: [{ $ref: "#/components/examples/one" }] } });
+    document.components.examples = { one: { value: 1 } };
+    expect(imported(document).api.resources.it.actions.post.request.schema).toEqual({ examples: [{ all: [1] }] });
   });
 
   test("a property may be named $ref", () => {

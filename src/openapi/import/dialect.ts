@@ -1,4 +1,5 @@
 import type { Members } from "../document.js";
+import { readExample } from "./examples.js";
 import { child, type Found, field, isSet } from "./found.js";
 import type { Source } from "./source.js";
 import { number } from "./values.js";
@@ -14,7 +15,7 @@ export const OLDER_KEYWORDS = ["exclusiveMinimum", "exclusiveMaximum", "example"
 export function modernize(schema: Members, found: Found, source: Source, refHidesSiblings: boolean): Members {
   exclusiveBound(schema, found, source, "exclusiveMinimum", "minimum");
   exclusiveBound(schema, found, source, "exclusiveMaximum", "maximum");
-  const example = field(found, "example") === undefined ? undefined : source.example(child(found, "example"));
+  const example = field(found, "example") === undefined ? undefined : readExample(child(found, "example"), source);
   if (example !== undefined) schema.examples = [example, ...((schema.examples as unknown[]) ?? [])];
   if (field(found, "type") === "file") schema.format ??= "binary";
   if (refHidesSiblings && schema.$ref !== undefined) {

@@ -103,14 +103,6 @@ export class Source {
     return refers ? this.lose(found, "is left out: an extension is kept as it is, and this one has a $ref") : copy;
   }
 
-  /** OpenAPI takes an example literally, but one that is only a reference to a component means that component. */
-  example(found: Found): unknown {
-    const reference = field(found, "$ref");
-    if (typeof reference !== "string" || !reference.startsWith("#/components/")) return this.copy(found);
-    const target = this.object(found);
-    return target && this.copy(field(target, "value") === undefined ? target : child(target, "value"));
-  }
-
   /**
    * Accounts for every field of an object but those that the caller has `read`. Extensions are given back, and so are
    * the fields to be `kept`, as extensions. The rest is reported.

@@ -74,7 +74,8 @@ export function isPattern(source: string): boolean {
 }
 
 function pattern(found: Found, source: Source): unknown {
-  if (typeof found.value === "string") {
+  // A literal with a flag such as /i has no counterpart, and as it stands it would match nothing.
+  if (typeof found.value === "string" && !/^\/\^.*\/[a-z]*[imsx][a-z]*$/s.test(found.value)) {
     // A literal's slashes, and the anchors of Ruby and Java, have an exact counterpart.
     const mended = found.value
       .replace(/^\/(\^.*)\/[gu]*$/s, "$1")
@@ -83,7 +84,7 @@ function pattern(found: Found, source: Source): unknown {
     if (mended !== found.value && isPattern(mended)) source.lose(found, `is read as ${JSON.stringify(mended)}`);
     if (isPattern(mended)) return mended;
   }
-  return source.expected(found, "a regular expression in JavaScript's syntax");
+  return source.expected(found, "a regular expression in JavaScript's syntax, with no flags");
 }
 
 function list(found: Found, source: Source): unknown {
