@@ -1,4 +1,5 @@
-import { execFile } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
 import {
   existsSync,
   mkdirSync,
@@ -11,6 +12,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
+import { createInterface } from "node:readline";
 import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { root } from "./support/needs.js";
@@ -96,8 +98,22 @@ test("the documented codes are the ones that the source uses", () => {
   );
   const table = [...read("src/server/refusal.ts").matchAll(/^ {2}(\w+): (\d+),$/gm)].map(([, code]) => code);
   const elsewhere = sources.flatMap((path) =>
-    [...read(`src/${path}`).matchAll(/\bcode: "([a-z_]+)"/g)].map(([, code]) => code),
+    [...read(`src/${path}`).matchAll(/(?:\bcode: |\brefused\w+\()"([a-z_]+)"/g)].map(([, code]) => code),
   );
   const documented = [...read("docs/errors.md").matchAll(/^\| \d{3} \| `(\w+)` \|/gm)].map(([, code]) => code);
   expect(documented.sort()).toEqual([...new Set([...table, ...elsewhere])].sort());
+});
+
+test("the README's server answers its curl lines as it says", async () => {
+  const cwd = makeProject();
+  const [server, calls] = [...read("README.md").matchAll(FENCE)].map(([, , , code]) => code);
+  writeFileSync(join(cwd, "server.ts"), server);
+  const child = spawn(join(cwd, "node_modules/.bin/jiti"), ["server.ts"], { cwd, env: { ...process.env, PORT: "0" } });
+  onTestFinished(() => void child.kill());
+  const { url } = JSON.parse((await once(createInterface(child.stdout), "line"))[0]);
+  const script = calls
+    .replaceAll("http://127.0.0.1:1979", url)
+    .replaceAll("curl ", "curl -sS -w '\\n%{http_code}\\n' ");
+  const { stdout } = await promisify(execFile)("bash", ["-e", "-c", script]);
+  expect(stdout).toMatch(/^\{"title":"Emma"\}\n201\n.*"#\/title".*\n400\n\{"mappings".*\n200\n$/);
 });

@@ -23,7 +23,9 @@ export function serve(exchange: Exchange, located: Located | undefined): void {
     observe(exchange);
     if (settings.cors) allowOrigin(exchange);
     if (request.headers.host === undefined && request.httpVersion === "1.1") {
-      throw refusal("malformed_request", "An HTTP/1.1 request must have a Host header.", { headers: { connection: "close" } });
+      throw refusal("malformed_request", "An HTTP/1.1 request must have a Host header.", {
+        headers: { connection: "close" },
+      });
     }
     if (request.method === "OPTIONS" && serveOptions(exchange, located)) return;
     const found = classify(request, located, settings.limits);

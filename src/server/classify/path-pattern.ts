@@ -12,7 +12,7 @@ export class PathPattern {
   readonly #variableSegments: Template[] = [];
 
   constructor(path: string, hasParameters: boolean) {
-    const segments = path.replace(/(?<=.)\/$/, "").split("/");
+    const segments = path.replace(/(?<=.)\/+$/, "").split("/");
     const routerSegments: string[] = [];
     for (const segment of segments) {
       const parts = (hasParameters ? parseTemplate(segment) : [segment]).map(decodeText);

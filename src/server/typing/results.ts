@@ -16,7 +16,7 @@ type Returned<Body> = Body extends { kind: infer Kind }
   ? Kind extends "json"
     ? Outgoing<Content<Body, "sent">, Link>
     : Kind extends "events" | "lines"
-      ? Items<Outgoing<Content<Body, "sent">>>
+      ? Items<Outgoing<Content<Body, "sent">, Link>>
       : string | Uint8Array | Blob | AsyncIterable<string | Uint8Array>
   : never;
 
