@@ -16,8 +16,10 @@ export interface CompileOptions {
   readonly maxErrors?: number | undefined;
 }
 
-export interface Validator<T = unknown> extends Checker {
-  readonly test: (data: unknown) => data is T;
+export interface Validator<T = unknown> {
+  /** A guard for `unknown` would leave `never` wherever it fails. */
+  readonly test: unknown extends T ? Checker["test"] : (data: unknown) => data is T;
+  readonly validate: Checker["validate"];
   readonly "~standard": StandardProps<T>;
 }
 

@@ -72,7 +72,7 @@ export function recurs(node: SchemaNode, known: Map<SchemaNode, boolean>, depth 
   let answer = depth > DEEP || known.get(node);
   if (answer === undefined) {
     known.set(node, true);
-    const next = [...sameValueSchemas(node.keywords), ...memberSchemas(node.keywords)];
+    const next = sameValueSchemas(node.keywords).concat(memberSchemas(node.keywords));
     answer = next.some((other) => recurs(other, known, depth + 1));
     known.set(node, answer);
   }

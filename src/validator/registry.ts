@@ -48,6 +48,7 @@ export class Registry {
 
   /** Opens a document that can refer to the added ones, but is not itself found by them. */
   open(schema: JsonSchema, { uri = "", pointer = "#", fallbacks = [] }: DocumentOptions = {}): Place {
+    const targets = new Map<Place, Map<string, Place>>();
     const document: SchemaDocument = {
       uri: resolveAddress(splitReference(uri)[0]),
       pointer,
@@ -55,7 +56,13 @@ export class Registry {
       inApi: this.#inApi,
       read: readKeywords,
       dialectNamed: (name) => officialDialect(name) ?? this.#customDialect(name),
-      resolve: (reference, from) => this.#resolve(reference, from, fallbacks),
+      resolve: (reference, from) => {
+        // Only what was found is kept, because a later document may supply the rest.
+        const known = targets.get(from.resource) ?? new Map<string, Place>();
+        const found = known.get(reference) ?? this.#resolve(reference, from, fallbacks);
+        if (found) targets.set(from.resource, known.set(reference, found));
+        return found;
+      },
       dynamicAnchors: (resource) => this.#indexOf(resource).dynamicAnchors(resource),
     };
     const root = new Place(schema, document);

@@ -107,6 +107,8 @@ describe("patterns that are answered without the engine", () => {
       expect(texts.filter(compile({ pattern: source }).test), source).toEqual(
         texts.filter((text) => pattern.test(text)),
       );
+      const long = texts.filter((text) => pattern.test(text) && [...text].length >= 2);
+      expect(texts.filter(compile({ pattern: source, minLength: 2 }).test), source).toEqual(long);
     }
   });
 });

@@ -13,14 +13,15 @@ import { strings } from "./strings.js";
 import { unevaluated } from "./unevaluated.js";
 import { values } from "./values.js";
 
-const IS_KIND: readonly (readonly [Kind, Code])[] = [
-  ["string", js`typeof v==="string"`],
-  ["boolean", js`typeof v==="boolean"`],
-  ["number", js`typeof v==="number"`],
-  ["array", js`isArray(v)`],
-  ["object", js`(typeof v==="object"&&v!==null&&!isArray(v))`],
-  ["null", js`v===null`],
-];
+const IS_KIND: Record<Exclude<Kind, "other">, Code> = {
+  string: js`typeof v==="string"`,
+  boolean: js`typeof v==="boolean"`,
+  number: js`typeof v==="number"`,
+  array: js`isArray(v)`,
+  object: js`(typeof v==="object"&&v!==null&&!isArray(v))`,
+  null: js`v===null`,
+};
+const KINDS = Object.keys(IS_KIND) as (keyof typeof IS_KIND)[];
 
 /** A longer expression becomes a function, so that using it twice does not double the code. */
 const LONGEST_INLINE = 400;
@@ -102,7 +103,11 @@ class Generator implements Context {
   #anyKind(group: Group): Code {
     const usual = this.groupPassesAs("other", group);
     const exceptions: Code[] = [];
-    for (const [kind, isKind] of IS_KIND) {
+    const types = group.find((keywords) => keywords.types)?.types;
+    for (const kind of KINDS) {
+      if (types && !typesAllow(types, kind)) continue;
+      // Under a `type`, the checks of a number begin with one that only a number passes.
+      const isKind = types && kind === "number" ? TRUE : IS_KIND[kind];
       const passes = this.groupPassesAs(kind, group);
       if (passes !== usual) exceptions.push(usual === TRUE ? or([not(isKind), passes]) : and([isKind, passes]));
     }

@@ -25,9 +25,10 @@ export function walkProperties(program: Program, { everyKey = js``, cases, unkno
   const knownKey = js`${everyKey}${switchOnKey(program, cases)}`;
   const metIndex = program.flag(js`${knownKey}${unknownKey}`);
   const byKey = js`if(!${isOwn(js`o`, js`k`)})continue;v=o[k]`;
-  const read = js`let v;if(values===null){${byKey}}else if(i<values.length)v=values[i++];else break;`;
-  const notice = js`if(isFirst){isFirst=false;if(k!==""&&(k.charCodeAt(0)-48)>>>0<10)${metIndex}=true}`;
-  const start = js`const values=${metIndex}?Object.values(o):null;let i=0,isFirst=true;`;
+  const inOrder = js`if(i===values.length)break;v=values[i++]`;
+  const read = js`let v;if(values===null||(values??=valuesOf(o,k))===null){${byKey}}else{${inOrder}}`;
+  const notice = js`if(isFirst){isFirst=false;if(isIndexLike(k))${metIndex}=true}`;
+  const start = js`let values=${metIndex}?undefined:null,i=0,isFirst=true;`;
   return js`${start}for(const k in o){${read}if(v===undefined)continue;${knownKey}${notice}${unknownKey}}`;
 }
 

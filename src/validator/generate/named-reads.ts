@@ -1,4 +1,4 @@
-import { and, type Code, demand, join, js, jsonLiteral, literal, NOTHING, or, TRUE } from "./code.js";
+import { and, type Code, demand, js, jsonLiteral, literal, NOTHING, or, TRUE } from "./code.js";
 import { isOwn } from "./keys.js";
 import type { Program } from "./program.js";
 import type { Shape } from "./shape.js";
@@ -14,33 +14,28 @@ export function suitsNamedReads({ checks, required, others }: Shape): boolean {
 
 /** Asking whether a property is the object's own is slow, so it is asked only where the answer matters. */
 export function readByName(program: Program, shape: Shape): Code {
-  const { checks, required, recursive, others } = shape;
-  const isClosed = others === "refused";
-  let [reads, firstly, lastly] = [NOTHING, NOTHING, NOTHING];
+  const { checks, required, typed, recursive, others } = shape;
+  let [reads, tally, firstly, lastly] = [NOTHING, NOTHING, NOTHING, NOTHING];
   for (const [index, [name, check]] of [...checks].entries()) {
     const [key, value] = [literal(name), js`p${index}`];
     reads = js`${reads}const ${value}=o[${key}];`;
-    if (required.has(name)) reads = js`${reads}${demand(js`${value}!==undefined`)}`;
-    else if (isClosed) firstly = js`${firstly}if(${value}!==undefined)n++;`;
+    // A type check refuses a missing property later on, which is soon enough unless this is the wrong branch of a union.
+    const isLeftToCheck = index > 0 && typed.has(name) && !recursive.has(name);
+    if (!required.has(name)) tally = js`${tally}if(${value}!==undefined)n++;`;
+    else if (!isLeftToCheck) reads = js`${reads}${demand(js`${value}!==undefined`)}`;
     const holds = required.has(name) ? check : or([js`v===undefined`, check, js`!${isOwn(js`o`, key)}`]);
     if (recursive.has(name)) lastly = js`${lastly}v=${value};${demand(holds)}`;
     else firstly = js`${firstly}v=${value};${demand(holds)}`;
   }
 
   // Straight after the reads, the engine still knows the object's layout, and so its prototype.
-  const isPlain = inheritsNone([...(isClosed ? checks.keys() : required)]);
-  // A closed object has no other key if it has as many keys as were found.
-  const count = isClosed ? js`for(const k in o)n--;` : NOTHING;
-  const keysHold = or([isClosed ? js`isPlain&&n===0` : js`isPlain`, slowKeyCheck(program, shape)]);
-  const steps = [
-    reads,
-    js`const isPlain=${isPlain};let v,n=${required.size};`,
-    firstly,
-    count,
-    demand(keysHold),
-    lastly,
-  ];
-  return js`(o){${join(steps)}return true}`;
+  let keysHold = demand(or([inheritsNone([...required]), slowKeyCheck(program, shape)]));
+  if (others === "refused") {
+    // A plain object has no other key if it has as many keys as were found. For any other, `n` never comes to 0.
+    const start = js`let n=${inheritsNone([...checks.keys()])}?${required.size}:${-1 - checks.size};`;
+    keysHold = js`${start}${tally}for(const k in o)n--;${demand(or([js`n===0`, slowKeyCheck(program, shape)]))}`;
+  }
+  return js`(o){${reads}${keysHold}let v;${firstly}${lastly}return true}`;
 }
 
 function inheritsNone(names: readonly string[]): Code {

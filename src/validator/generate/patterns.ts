@@ -9,6 +9,7 @@ interface Run {
 }
 
 const RUN = /(\[(?:[^\\\]]|\\.)+\]|\\[dDsSwW]|\\[^\w]|[^\\^$()[\]{}|?*+\x80-\uFFFF])(?:([?*+])|\{(\d+)(,(\d*))?\})?/gy;
+const ASCII_ONLY = /^(?!\.$|\[\^)(?:[ -[\]-~]|\\[dw!-/:-@[-^{-~])+$/;
 const PLAIN_CHARACTER = /^(?:[^.[\\]|\\\W)$/;
 
 /** Calling the regular expression engine costs about as much as looking at this many characters. */
@@ -72,4 +73,10 @@ function acceptance(program: Program, runs: readonly Run[], toEnd: boolean, flag
     return js`for(const end=i+${length};i<end;i++){const c=s.charCodeAt(i);if(c>127||${table}[c]===0)return false}`;
   });
   return program.define(js`(s){if(s.length<${shortest}${tooLong})return false;let i=0;${join(steps)}return true}`);
+}
+
+/** Whether a pattern refuses every string with a character beyond ASCII, as far as is plain to see. */
+export function allowsOnlyAscii(pattern: RegExp): boolean {
+  const parsed = parse(pattern.source);
+  return Boolean(parsed?.fromStart && parsed.toEnd && parsed.runs.every(({ atom }) => ASCII_ONLY.test(atom)));
 }

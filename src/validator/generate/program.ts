@@ -61,7 +61,9 @@ export class Program {
       if (twin) this.#aliases.push(js`const ${name}=${twin};`);
       else this.#functions.set(source, name);
     }
-    const lines = [js`const {isArray,isFiniteNumber,isInteger,isSafeInteger,prototypeOf,plain,owns}=runtime;`];
+    const lines = [
+      js`const {isArray,isFiniteNumber,isInteger,isSafeInteger,prototypeOf,plain,owns,isIndexLike,valuesOf}=runtime;`,
+    ];
     for (const name of this.#flags.values()) lines.push(js`var ${name}=false;`);
     for (const [value, name] of this.#constants) lines.push(js`const ${name}=${value};`);
     for (const [source, name] of this.#functions) lines.push(js`function ${name}${source}`);

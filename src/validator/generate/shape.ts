@@ -6,6 +6,8 @@ import type { Context, Group } from "./context.js";
 export interface Shape {
   readonly checks: ReadonlyMap<string, Code>;
   readonly required: ReadonlySet<string>;
+  /** The required properties whose check refuses `undefined`. */
+  readonly typed: ReadonlySet<string>;
   /**
    * The properties to check last. If the branches of a union each went down into one before they saw
    * that they were the wrong branch, every level of a document would double the time.
@@ -30,6 +32,7 @@ export function shapeOf(context: Context, group: Group): Shape {
         : "checked";
   const required = new Set(group.flatMap((keywords) => keywords.required ?? []));
   const checks = new Map<string, Code>();
+  const typed = new Set<string>();
   const recursive = new Set<string>();
   const note = (name: string): void => {
     if (checks.has(name)) return;
@@ -37,11 +40,12 @@ export function shapeOf(context: Context, group: Group): Shape {
     const check = context.passes(nodes);
     if (check === TRUE && others === "allowed" && !required.has(name)) return;
     checks.set(name, check);
+    if (required.has(name) && nodes.some((node) => context.passesAs("other", node) === FALSE)) typed.add(name);
     if (nodes.some((node) => context.recurs(node))) recursive.add(name);
   };
   for (const name of required) note(name);
   for (const { properties } of group) if (properties) for (const name of properties.keys()) note(name);
-  return { checks, required, recursive, others };
+  return { checks, required, typed, recursive, others };
 }
 
 /** A declared name is matched against the patterns here, and so never at run time. */

@@ -1,14 +1,15 @@
 import { formatCheck } from "../formats/index.js";
 import { and, type Code, js, jsonLiteral } from "./code.js";
 import type { Context, Group } from "./context.js";
-import { matches } from "./patterns.js";
+import { allowsOnlyAscii, matches } from "./patterns.js";
 
 export function strings({ program, options }: Context, group: Group): Code {
   const checks: Code[] = [];
   // A code point is one or two units long, so most strings need no counting.
   const counted = (): Code => js`${program.helper("codePoints")}(v)`;
+  const isAscii = (): boolean => group.some(({ pattern }) => pattern && allowsOnlyAscii(pattern));
   for (const { minLength: least, maxLength: most } of group) {
-    if (least === 1) checks.push(js`v.length>0`);
+    if (least && (least === 1 || isAscii())) checks.push(js`v.length>=${least}`);
     else if (least) checks.push(js`(v.length>=${2 * least - 1}||${counted()}>=${least})`);
     if (most !== undefined) checks.push(js`(v.length<=${most}||v.length<=${2 * most}&&${counted()}<=${most})`);
   }

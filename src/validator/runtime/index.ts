@@ -1,6 +1,6 @@
 // What generated code may call. A call by a short name is less bytecode, so more of the code fits V8's inlining budget.
 export { isAmong } from "./equal.js";
-export { ownsAll, ownsOnly } from "./properties.js";
+export { isIndexLike, ownsAll, ownsOnly, valuesOf } from "./properties.js";
 export { asciiTable, codePoints, isMultiple, isOverflow } from "./scalars.js";
 export { isUnique } from "./unique.js";
 

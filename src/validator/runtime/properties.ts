@@ -1,6 +1,12 @@
 import type { JsonObject } from "../json.js";
 
-// For the objects that generated code cannot vouch for at a glance, such as those with an unusual prototype.
+export const isIndexLike = (key: string): boolean => key !== "" && key.charCodeAt(0) >= 48 && key.charCodeAt(0) <= 57;
+
+/** An object with index keys, which come first, is as slow to list as to read by key. */
+export const valuesOf = (object: object, firstKey: string): unknown[] | null =>
+  isIndexLike(firstKey) ? null : Object.values(object);
+
+// These two are for the objects that generated code cannot vouch for at a glance, such as those with no prototype.
 
 export const ownsAll = (object: object, names: readonly string[]): boolean =>
   names.every((name) => Object.hasOwn(object, name));

@@ -1,4 +1,8 @@
+const SURROGATE = /[\uD800-\uDBFF]/;
+
 export function codePoints(text: string): number {
+  // The engine knows without looking that most strings have none.
+  if (text.length > 8 && !SURROGATE.test(text)) return text.length;
   let count = text.length;
   for (let index = 1; index < text.length; index++) {
     if ((text.charCodeAt(index) & 0xfc00) === 0xdc00 && (text.charCodeAt(index - 1) & 0xfc00) === 0xd800) count--;
