@@ -168,6 +168,31 @@ describe("a hand-written definition", () => {
     expect((await api.get("/users?invite=other")).body).toEqual([]);
   });
 
+  test("holds what a request's schema does not mention to the record's own", async () => {
+    const patch = { method: "PATCH", request: { type: "application/merge-patch+json" } };
+    const role = { ...text, readOnly: true };
+    const api = await inMemory(
+      {
+        users: ["/users", { create: create(type("signup"), type("user")) }],
+        user: ["/users/:login", { get: get(type("user")), patch }],
+      },
+      {
+        signup: schema("signup", { login: text, home: { type: "object" } }),
+        user: schema("user", { login: text, role, home: { properties: { floor: whole, role } } }),
+      },
+    );
+    const { body } = await api.post("/users", { login: "ann", home: { floor: "top" } });
+    expect([body.code, body.errors[0].pointer]).toEqual(["invalid_record", "#/home/floor"]);
+    await api.post("/users", { login: "ann", role: "admin", home: { floor: 1, role: "admin" } });
+    expect((await api.patch("/users/ann", { role: "admin", home: { floor: 2, role: "admin" } })).status).toBe(204);
+    expect((await api.patch("/users/ann", { home: { floor: "top" } })).status).toBe(400);
+    expect((await api.get("/users/ann")).body).toEqual({
+      login: "ann",
+      home: { floor: 2 },
+      url: `${api.url}/users/ann`,
+    });
+  });
+
   test("makes a record by PUT where no POST does, under the record that its URL lies in", async () => {
     const api = await inMemory(
       {

@@ -96,6 +96,15 @@ describe("handlers", () => {
   });
 });
 
+test("patches cannot grow a record past twice the limit of a body", async () => {
+  const api = await inMemory({}, blog, { limits: { bodyBytes: 1000 } });
+  await api.post("/blogs", anns);
+  const statuses = [];
+  for (const name of ["a", "b", "c"])
+    statuses.push((await api.patch("/blogs/anns", { [name]: "x".repeat(900) })).status);
+  expect(statuses).toEqual([200, 200, 413]);
+});
+
 describe("boot", () => {
   test("fails on a protected action without an authenticate function, in every form", async () => {
     const behavior = storage(sqlite(":memory:"));

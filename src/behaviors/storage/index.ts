@@ -1,6 +1,7 @@
 import { resolveModel } from "../../definition/resolve.js";
 import { Schemas } from "../../definition/schemas.js";
 import type { Behavior } from "../../server/handler-types.js";
+import { resolveSettings } from "../../server/settings.js";
 import { handlerOf } from "./actions/handler.js";
 import { Records } from "./actions/records.js";
 import { decodeKey, rangeOf } from "./ids.js";
@@ -10,8 +11,6 @@ import { planStorage } from "./plan/index.js";
 import { Messages } from "./plan/messages.js";
 import type { Collection } from "./plan/types.js";
 import type { Store, StoreConnection } from "./store.js";
-
-const DEFAULT_MAX_ERRORS = 20;
 
 /** The behavior that keeps a definition's resources in a store. */
 export function storage(store: Store, { handlers, authorize, ...unknown }: StorageOptions = {}): Behavior {
@@ -36,12 +35,13 @@ export function storage(store: Store, { handlers, authorize, ...unknown }: Stora
     onClose(() => connection.close());
 
     const records = new Records(connection, plan.collections, authorize);
-    const maxErrors = options.limits?.errors ?? DEFAULT_MAX_ERRORS;
+    const { limits } = resolveSettings(options);
     const stored = [...plan.operations].map(([action, operations]) => {
       const checksPreconditions = !overrides.replacesETags(action.resource);
-      return [action, handlerOf(operations, { action, records, messages, checksPreconditions, maxErrors })] as const;
+      const site = { action, records, messages, checksPreconditions, limits };
+      return [action, handlerOf(operations, site, overrides.wrapperOf(action))] as const;
     });
-    return overrides.over(new Map(stored));
+    return overrides.beside(new Map(stored));
   };
 }
 

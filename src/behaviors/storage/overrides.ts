@@ -24,20 +24,18 @@ export class Overrides {
     );
   }
 
-  /** A handler for no action is passed on as it is, for the server to report. */
-  over(stored: ReadonlyMap<Action, Handler>): LooseHandlers {
+  wrapperOf(action: Action): Override | undefined {
+    return this.kindOf(action) === "wrapped"
+      ? (this.#given.get(action.resource.name)?.get(action.name) as Override)
+      : undefined;
+  }
+
+  /** The stored handlers and the rest. A handler for no action is passed on as it is, for the server to report. */
+  beside(stored: ReadonlyMap<Action, Handler>): LooseHandlers {
     const all = new Map([...this.#given].map(([resource, actions]) => [resource, new Map(actions)]));
     for (const [{ resource, name }, handler] of stored) {
-      const actions = all.get(resource.name) ?? new Map();
-      const override = actions.get(name) as Override | undefined;
-      all.set(resource.name, actions.set(name, override ? wrap(override, handler) : handler));
+      all.set(resource.name, (all.get(resource.name) ?? new Map()).set(name, handler));
     }
     return Object.fromEntries([...all].map(([name, actions]) => [name, Object.fromEntries(actions)])) as LooseHandlers;
   }
-}
-
-function wrap(override: Override, stored: Handler): Handler {
-  const handler: Handler = (context) => override(context, async () => stored(context));
-  handler.checksPreconditions = override.checksPreconditions ?? stored.checksPreconditions;
-  return handler;
 }

@@ -32,7 +32,7 @@ export function change(access: Access, revision: Revision, site: Site): Perform 
           : { ...(current as FoundRecord), revision: newRevision(), data: JSON.stringify(data) };
       if (records.isGuarded) await records.assertAllowed(context, collection, current ?? record, record.data);
       if (checksPreconditions) context.checkPreconditions(current?.revision);
-      revision.check?.(context, data);
+      revision.check?.(context, data, record.data);
       view.assertShowable(data);
       return { record, result: { data, state: record.revision, isNew: !current } };
     });

@@ -52,11 +52,7 @@ export function create(creation: Creation, { action, records, viewFor }: Site): 
       const outcome = await records.store.insert(record);
       if (outcome === "orphan") throw missingParent(record.parent as string);
       if (outcome === "duplicate" && generated) continue;
-      if (outcome === "duplicate")
-        throw duplicate(
-          collection.name,
-          collection.key.map(({ name }) => name),
-        );
+      if (outcome === "duplicate") throw duplicate(collection.name, last?.name);
       context.etag(record.revision);
       // The server takes it from the value's `url`, where there is a value and that is the record's own.
       if (action.status !== 201 || !hasBody || "url" in data) context.response.setHeader("location", url);

@@ -3,7 +3,7 @@ import { encodeId, isTooLong, type Key, type KeyValue } from "../ids.js";
 import { convert, type KeyPart } from "../plan/keys.js";
 import type { Collection, Creation } from "../plan/types.js";
 import { isObject, type JsonObject, own, setOwn } from "../records/json.js";
-import { invalidRecord, refusedProperty } from "../records/refusals.js";
+import { invalidKey, invalidRecord, keyChanged } from "../records/refusals.js";
 import { newRevision } from "../records/unique.js";
 import type { StoredRecord } from "../store.js";
 import { idAt, keyFrom } from "./records.js";
@@ -12,7 +12,7 @@ import { idAt, keyFrom } from "./records.js";
 export function bodyOf({ request }: Context): JsonObject {
   const { body = {} } = request;
   if (isObject(body)) return body;
-  throw invalidRecord([{ in: "body", pointer: "#", keyword: "type", message: "must be an object" }]);
+  throw invalidRecord([{ pointer: "#", keyword: "type", message: "must be an object" }]);
 }
 
 /** Puts the key into a record that leaves it out, and refuses one that gives another. */
@@ -25,9 +25,6 @@ export function settleKey(data: JsonObject, collection: Collection, key: Key): v
   }
 }
 
-export const keyChanged = (name: string): Error =>
-  refusedProperty("key_changed", name, "const", "is part of the key, and must be as it is in the URL");
-
 /** A record's URL depends on the host that was asked, so it is not stored. A `url` that the schema lets callers set is. */
 export function dropUrl(data: JsonObject, { shape }: Collection, url: string): void {
   if (!Object.hasOwn(data, "url")) return;
@@ -37,7 +34,7 @@ export function dropUrl(data: JsonObject, { shape }: Collection, url: string): v
 export function checkedKeyValue(part: KeyPart, given: unknown): KeyValue {
   const value = convert(given, part.type);
   const fault = value === undefined ? `must be given, as a ${part.type}` : part.faultOf(value);
-  if (fault) throw refusedProperty("invalid_key", part.name, "key", fault);
+  if (fault) throw invalidKey(part.name, fault);
   return value as KeyValue;
 }
 
@@ -49,9 +46,7 @@ export function newRecord(
 ): StoredRecord {
   const id = encodeId(collection.name, key);
   const parentId = !parent ? null : parent.params ? idAt(parent, context) : enclosingId(parent.collection, key);
-  if (isTooLong(id, parentId)) {
-    throw refusedProperty("invalid_key", collection.key.at(-1)?.name ?? "", "maxLength", "is too long for a key");
-  }
+  if (isTooLong(id, parentId)) throw invalidKey(collection.key.at(-1)?.name ?? "", "is too long for a key");
   return { id, collection: collection.name, parent: parentId, revision: newRevision(), data: JSON.stringify(data) };
 }
 

@@ -1,5 +1,7 @@
 import type { Handler } from "../../../server/handler-types.js";
+import type { Override } from "../options.js";
 import type { Operation } from "../plan/types.js";
+import { admitting } from "./admit.js";
 import { change, remove } from "./change.js";
 import { create } from "./create.js";
 import { first, list } from "./list.js";
@@ -8,16 +10,27 @@ import { patching, replacing } from "./revise.js";
 import type { Perform, Site } from "./site.js";
 import { viewsOf } from "./view.js";
 
-/** The handler of an action, from what it does on each of its mappings. */
-export function handlerOf(operations: ReadonlyMap<string, Operation>, shared: Omit<Site, "viewFor">): Handler {
+/** The handler of an action, from what it does on each of its mappings and the user's wrapper, if there is one. */
+export function handlerOf(
+  operations: ReadonlyMap<string, Operation>,
+  shared: Omit<Site, "viewFor">,
+  wrapper: Override | undefined,
+): Handler {
   const byMapping = new Map<string, Perform>();
   for (const [mapping, operation] of operations) {
-    const viewFor = viewsOf(shared.action, operation.collection, shared.messages);
-    byMapping.set(mapping, perform(operation, { ...shared, viewFor }));
+    const site = { ...shared, viewFor: viewsOf(shared.action, operation.collection, shared.messages) };
+    const admit = admitting(operation.collection, site);
+    const stored = perform(operation, site);
+    byMapping.set(mapping, (context) => {
+      // Before the wrapper, which may set what a caller may not.
+      admit(context);
+      return wrapper ? wrapper(context, async () => stored(context)) : stored(context);
+    });
   }
   const handler: Handler = (context) => (byMapping.get(context.match.mapping) as Perform)(context);
   // A POST's preconditions are about the resource that it is sent to, not about the new record.
-  handler.checksPreconditions = shared.checksPreconditions && !["GET", "POST"].includes(shared.action.method);
+  const isChecked = shared.checksPreconditions && !["GET", "POST"].includes(shared.action.method);
+  handler.checksPreconditions = wrapper?.checksPreconditions ?? isChecked;
   return handler;
 }
 

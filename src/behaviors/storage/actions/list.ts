@@ -3,7 +3,7 @@ import { decodeKey, rangeOf } from "../ids.js";
 import { convert } from "../plan/keys.js";
 import type { Filter, Listing } from "../plan/types.js";
 import type { JsonObject } from "../records/json.js";
-import { notFound, refusedQuery } from "../records/refusals.js";
+import { invalidCursor, invalidQuery, notFound } from "../records/refusals.js";
 import { type Condition, scan } from "../records/scan.js";
 import type { FilterValue } from "../store.js";
 import { read } from "./read.js";
@@ -33,7 +33,7 @@ export function list(listing: Listing, { records, viewFor }: Site): Perform {
     const search = hasCursor ? JSON.stringify(selection) : "";
     const cursor = hasCursor ? context.match.query.cursor : undefined;
     const after = cursor === undefined ? selection.after : records.cursors.read(search, String(cursor));
-    if (after === undefined) throw refusedQuery("invalid_cursor", "cursor", "must come from a link of this same list");
+    if (after === undefined) throw invalidCursor();
 
     const limit = limitOf(listing, context);
     // One more than is sent tells whether there is a next page.
@@ -57,7 +57,7 @@ export function first(listing: Listing, site: Site): Perform {
     const selection = select(listing, context);
     if (!listing.filters.some((filter) => valuesOf(filter, context).length > 0)) {
       const name = listing.filters[0]?.index.property as string;
-      throw refusedQuery("invalid_query", name, "or another filter must say which record is meant");
+      throw invalidQuery(name, "required", "or another filter must say which record is meant");
     }
     const [hit] = await find(listing, site.records, context, selection, 1);
     if (!hit) throw notFound(listing.collection.name);
@@ -89,7 +89,7 @@ function limitOf({ hasLimit, hasCursor }: Listing, { match }: Context): number {
   if (given === undefined) return hasCursor ? DEFAULT_LIMIT : Number.POSITIVE_INFINITY;
   const limit = Number(given);
   if (Number.isInteger(limit) && limit >= 0) return limit;
-  throw refusedQuery("invalid_query", "limit", "must be a whole number");
+  throw invalidQuery("limit", "type", "must be a whole number");
 }
 
 function find(

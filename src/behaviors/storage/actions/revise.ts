@@ -3,10 +3,10 @@ import type { SchemaNode } from "../../../validator/node.js";
 import { referent } from "../plan/messages.js";
 import type { Collection } from "../plan/types.js";
 import { type JsonObject, mergePatch, own } from "../records/json.js";
-import { invalidRecord } from "../records/refusals.js";
+import { brokenRecord, keyChanged, tooLarge } from "../records/refusals.js";
 import { Shape } from "../records/shape.js";
 import { keepUnsent, withoutForeign } from "../records/unseen.js";
-import { bodyOf, keyChanged } from "./draft.js";
+import { bodyOf } from "./draft.js";
 import type { Site } from "./site.js";
 import { byType } from "./view.js";
 
@@ -14,7 +14,7 @@ import { byType } from "./view.js";
 export interface Revision {
   apply(context: Context, stored: JsonObject): JsonObject;
   /** Throws if the result, with its key in it, may not be stored. */
-  check?(context: Context, data: JsonObject): void;
+  check?(context: Context, data: JsonObject, text: string): void;
 }
 
 export function replacing({ shape }: Collection, { action, messages }: Site): Revision {
@@ -25,29 +25,30 @@ export function replacing({ shape }: Collection, { action, messages }: Site): Re
   };
 }
 
-export function patching({ shape, key }: Collection, { action, messages, maxErrors }: Site): Revision {
+export function patching({ shape, key, resource, creators }: Collection, { action, messages, limits }: Site): Revision {
   // A patch may have a schema of its own that describes only a part, so the result is held to one of the record's.
   const whole = (node: SchemaNode): boolean => shape.nodes.map(referent).includes(referent(node));
   const checkedBy = byType(action.requestTypes, (taken) =>
     byType(action.responseTypes, (given) => {
-      const [node] = [...messages.nodes(given), ...messages.nodes(taken), ...shape.nodes].filter(whole);
+      const [node] = [...messages.nodes(taken), ...messages.nodes(given), ...shape.nodes].filter(whole);
       return node && { node, version: new Shape([node]) };
     }),
   );
-  const options = { direction: "request", hideValues: true, maxErrors } as const;
+  const options = { direction: "request", hideValues: true, maxErrors: limits.errors } as const;
+  // Or small patches could grow a record without end.
+  const writers = [...resource.actions.values(), ...creators];
+  const maxBytes = 2 * Math.max(limits.bodyBytes, ...writers.map((writer) => writer.maxBytes ?? 0));
   return {
     apply: (context, stored) => mergePatch(stored, bodyOf(context)) as JsonObject,
-    check(context, data) {
+    check(context, data, text) {
+      if (Buffer.byteLength(text) > maxBytes) throw tooLarge(maxBytes);
       const removed = key.find(({ name, isDeclared }) => isDeclared && own(bodyOf(context), name) === null);
       if (removed) throw keyChanged(removed.name);
       const by = checkedBy(context.match.content_type)(context.match.accept);
       if (!by) return;
       const seen = shape.nodes.length > 1 ? withoutForeign(data, shape, by.version) : data;
       const { valid, errors } = messages.schemas.validator(by.node, options).validate(seen);
-      if (valid) return;
-      throw invalidRecord(
-        errors.map(({ document, keyword, message }) => ({ in: "body", pointer: document.pointer, keyword, message })),
-      );
+      if (!valid) throw brokenRecord(errors);
     },
   };
 }

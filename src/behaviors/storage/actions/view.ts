@@ -4,7 +4,7 @@ import type { Json } from "../../../validator/node.js";
 import { type Messages, referent } from "../plan/messages.js";
 import type { Collection } from "../plan/types.js";
 import { type JsonObject, setOwn } from "../records/json.js";
-import { refusedProperty } from "../records/refusals.js";
+import { invalidRecord } from "../records/refusals.js";
 import { Shape } from "../records/shape.js";
 import { withoutSecrets } from "../records/unseen.js";
 
@@ -47,7 +47,8 @@ export class View {
   /** Refuses, before it is stored, a record that could then only be answered with a 500. */
   assertShowable(data: JsonObject): void {
     const missing = this.#required.find((name) => !Object.hasOwn(data, name));
-    if (missing !== undefined) throw refusedProperty("invalid_record", missing, "required", "is required");
+    if (missing === undefined) return;
+    throw invalidRecord([{ pointer: "#", keyword: "required", message: `must have the property "${missing}"` }]);
   }
 }
 

@@ -18,7 +18,7 @@ export class Shape {
     this.#known = known;
     this.#group = candidates(...roots);
     this.#declared = declaredProperties(this.#group);
-    this.isReadOnly = roots.length > 0 && roots.every((root) => inherited("readOnly", root));
+    this.isReadOnly = inherited("readOnly", ...roots) === true;
     this.isWriteOnly = this.#group.some(({ keywords }) => keywords.writeOnly);
     this.default = inherited("default", ...roots);
   }

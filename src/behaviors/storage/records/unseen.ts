@@ -1,22 +1,29 @@
+import { pointerTo } from "../../../definition/pointer.js";
 import type { Json } from "../../../validator/node.js";
 import { canonical, isObject, type JsonObject, own, setOwn } from "./json.js";
 import type { Shape } from "./shape.js";
 
 // In each of these, `all` is the shape of every version of the record, and the other is that of one message.
 
+type Omits = (name: string, all: Shape, one: Shape, value: Json, pointer: string) => boolean;
+
 /** A copy of a value without the properties that `omits` picks, at any depth. */
-function without(value: Json, all: Shape, one: Shape, omits: (name: string, all: Shape, one: Shape) => boolean): Json {
+export function without(value: Json, all: Shape, one: Shape, omits: Omits, at = "#"): Json {
   if (all.nodes.length === 0) return value;
-  if (Array.isArray(value)) return value.map((item, index) => without(item, all.item(index), one.item(index), omits));
+  if (Array.isArray(value)) {
+    return value.map((item, index) => without(item, all.item(index), one.item(index), omits, `${at}/${index}`));
+  }
   if (!isObject(value)) return value;
   const kept: JsonObject = {};
   for (const [name, item] of Object.entries(value)) {
-    if (!omits(name, all, one)) setOwn(kept, name, without(item, all.property(name), one.property(name), omits));
+    const pointer = pointerTo(at, name);
+    if (omits(name, all, one, item, pointer)) continue;
+    setOwn(kept, name, without(item, all.property(name), one.property(name), omits, pointer));
   }
   return kept;
 }
 
-const isForeign = (name: string, all: Shape, one: Shape): boolean => all.declares(name) && !one.declares(name);
+export const isForeign = (name: string, all: Shape, one: Shape): boolean => all.declares(name) && !one.declares(name);
 
 const isUnsendable = (name: string, all: Shape, sent: Shape): boolean =>
   all.property(name).isWriteOnly || sent.property(name).isReadOnly || isForeign(name, all, sent);
