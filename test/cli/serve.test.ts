@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { onEachStore } from "../storage/databases.js";
 import { folder, listening, patchboard, start } from "./support.js";
 
 const get = (request) => ({ actions: { get: { method: "GET", request, response: { type: "application/json" } } } });
@@ -83,18 +84,23 @@ test("--watch survives a syntax error, loads a changed import, and stops its chi
   expect((await running.stop()).code).toBe(0);
 });
 
-test("--store keeps resources across a restart, with overrides and authorize from --handlers", async () => {
-  const cwd = folder({
-    "api.json": (await patchboard(["example"])).stdout,
-    "h.mjs": `export default { notes: { list: () => [] } }; export const authorize = (context) => context.match.action_name !== "delete";`,
-  });
-  const first = serve(cwd, "--store", "notes.db");
-  const init = { method: "POST", headers: { "content-type": "application/json" }, body: '{"text":"kept"}' };
-  const { id } = await ask(`${await listening(first)}/notes`, init);
-  await first.stop();
+onEachStore((kind) => {
+  test("--store keeps resources across a restart, with overrides and authorize from --handlers", async () => {
+    const { location } = await kind.create();
+    const cwd = folder({
+      "api.json": (await patchboard(["example"])).stdout,
+      "h.mjs": `export default { notes: { list: () => [] } }; export const authorize = (context) => context.match.action_name !== "delete";`,
+    });
+    const first = serve(cwd, "--store", location);
+    const init = { method: "POST", headers: { "content-type": "application/json" }, body: '{"text":"kept"}' };
+    const { id } = await ask(`${await listening(first)}/notes`, init);
+    await first.stop();
 
-  const url = await listening(serve(cwd, "--store", "notes.db", "--handlers", "h.mjs"));
-  expect(await ask(`${url}/notes/${id}`)).toMatchObject({ text: "kept" });
-  expect(await ask(`${url}/notes`)).toEqual([]);
-  expect(await ask(`${url}/notes/${id}`, { method: "DELETE" })).toMatchObject({ status: 403 });
+    const second = serve(cwd, "--store", location, "--handlers", "h.mjs");
+    const url = await listening(second);
+    expect(await ask(`${url}/notes/${id}`)).toMatchObject({ text: "kept" });
+    expect(await ask(`${url}/notes`)).toEqual([]);
+    expect(await ask(`${url}/notes/${id}`, { method: "DELETE" })).toMatchObject({ status: 403 });
+    expect((await second.stop()).code).toBe(0);
+  });
 });
