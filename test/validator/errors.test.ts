@@ -69,6 +69,12 @@ describe.each(["oneOf", "anyOf"])("a failed %s", (keyword) => {
       1,
       "# must be a string or an array, not a number",
     ],
+    [
+      "the types of listed values",
+      { [keyword]: [{ const: "a" }, { type: "null" }] },
+      [],
+      "# must be a string or null, not an array",
+    ],
     ["the values", { [keyword]: [{ const: 1 }, { const: 2 }] }, 3, "# must be one of 1, 2, not 3"],
     [
       "a summary",

@@ -34,7 +34,8 @@ function mustNot({ keywords, schema }: SchemaNode): string {
   if (size === 0) return "no value is allowed here";
   if (size === 1 && required) return `must not have ${required.length > 1 ? "all of " : ""}${listOf(required)}`;
   if (size === 1 && types) return `must not be of type ${types.join(" or ")}`;
-  if (size === 1 && (values || constant)) return `must not be ${listOf(values ?? [constant?.value])}`;
+  if (size === 1 && constant) return `must not be ${preview(constant.value)}`;
+  if (size === 1 && values) return `must not be one of ${listOf(values)}`;
   return `must not match ${preview(schema)}`;
 }
 
@@ -56,13 +57,13 @@ function explainUnion(visit: Visit, node: SchemaNode, keyword: "anyOf" | "oneOf"
 
   const here = attempts.map(({ failures }) => failures.find((failure) => failure.spot === spot));
   const wantedValues = here.flatMap((failure) => failure?.wantedValues ?? []);
-  const wantedTypes = here.flatMap((failure) => failure?.wantedTypes ?? []);
   let likely = attempts.filter((_, index) => !isOfAnotherType(here[index]));
   if (attempts.length === 1) likely = attempts;
   else if (here.every((failure) => failure?.wantedValues)) {
     visit.fail(node, keyword, () => mustBeAmong(visit, wantedValues, value), { wantedValues });
     return;
-  } else if (here.every((failure) => failure?.wantedTypes)) {
+  } else if (likely.length === 0) {
+    const wantedTypes = here.flatMap((failure) => failure?.wantedTypes ?? failure?.wantedValues?.map(kindOf) ?? []);
     visit.fail(node, keyword, () => mustBeOfType(wantedTypes, value), { wantedTypes });
     return;
   }
@@ -78,7 +79,7 @@ function explainUnion(visit: Visit, node: SchemaNode, keyword: "anyOf" | "oneOf"
     likely = bestAcquainted(tagged, Object.keys(value));
   }
   if (likely.length === 1) visit.report((likely[0] as Attempt).failures);
-  else visit.fail(node, keyword, () => alternatives(visit, likely.length > 0 ? likely : attempts), { isSummary: true });
+  else visit.fail(node, keyword, () => alternatives(visit, likely), { isSummary: true });
 }
 
 function isOfAnotherType(failure: Failure | undefined): boolean {

@@ -3,14 +3,18 @@ import { kindOf } from "../kind.js";
 import { closest } from "../suggest.js";
 import type { Visit } from "./failure.js";
 
-const MOST_LISTED = 20;
+const LONGEST_LIST = 360;
 
 export const count = (number: number, one: string, many = `${one}s`): string =>
   `${number} ${number === 1 ? one : many}`;
 
 export function listOf(values: readonly unknown[]): string {
-  const shown = values.slice(0, MOST_LISTED).map(preview).join(", ");
-  return values.length > MOST_LISTED ? `${shown} and ${values.length - MOST_LISTED} more` : shown;
+  let shown = "";
+  for (const [index, value] of values.entries()) {
+    if (shown.length > LONGEST_LIST) return `${shown} and ${values.length - index} more`;
+    shown += `${index > 0 ? ", " : ""}${preview(value)}`;
+  }
+  return shown;
 }
 
 export function didYouMean(word: unknown, candidates: readonly unknown[]): string {
@@ -30,6 +34,7 @@ export function mustBeAmong(visit: Visit, values: readonly unknown[], value: unk
 }
 
 export function mustBeOfType(types: readonly string[], value: unknown): string {
+  if (types.length === 0) return "no value is allowed here";
   return `must be ${[...new Set(types)].map(withArticle).join(" or ")}, not ${typeName(value, types)}`;
 }
 

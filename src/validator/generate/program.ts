@@ -13,19 +13,12 @@ export class Program {
 
   /** Names a value that is computed once. */
   constant(value: Code): Code {
-    let name = this.#constants.get(value);
-    if (!name) {
-      name = js`c${this.#names++}`;
-      this.#constants.set(value, name);
-    }
-    return name;
+    return this.#name(js`c`, this.#constants, value);
   }
 
   /** Names a variable that starts as false and outlives a call. The same purpose gets the same one. */
   flag(purpose: Code): Code {
-    const name = this.#flags.get(purpose) ?? js`s${this.#names++}`;
-    this.#flags.set(purpose, name);
-    return name;
+    return this.#name(js`s`, this.#flags, purpose);
   }
 
   helper(name: keyof typeof runtime): Code {
@@ -34,12 +27,7 @@ export class Program {
 
   /** Names a function, given as `(parameter){body}`. */
   define(source: Code): Code {
-    let name = this.#functions.get(source);
-    if (!name) {
-      name = js`f${this.#names++}`;
-      this.#functions.set(source, name);
-    }
-    return name;
+    return this.#name(js`f`, this.#functions, source);
   }
 
   /** Names a function now and writes it later, so that a schema can refer to itself and be of any depth. */
@@ -68,5 +56,11 @@ export class Program {
     for (const [value, name] of this.#constants) lines.push(js`const ${name}=${value};`);
     for (const [source, name] of this.#functions) lines.push(js`function ${name}${source}`);
     return join(lines.concat(this.#aliases), "\n");
+  }
+
+  #name(prefix: Code, names: Map<Code, Code>, thing: Code): Code {
+    const name = names.get(thing) ?? js`${prefix}${this.#names++}`;
+    names.set(thing, name);
+    return name;
   }
 }

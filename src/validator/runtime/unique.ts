@@ -9,8 +9,8 @@ const sharedSlots = new Int32Array(2 * SOME);
 const sharedHashes = new Int32Array(SOME);
 
 /** What the quick search may spend on one item, in steps through the table. */
-const PATIENCE = 64;
-const ALIKE_COST = 16;
+const PATIENCE = 160;
+const ALIKE_COST = 40;
 
 const NO_REPEAT = -1;
 const TOO_ALIKE = -2;
