@@ -79,6 +79,11 @@ describe("options", () => {
     );
   });
 
+  it("what a condition requires is not thereby evaluated", () => {
+    const schema = { if: { required: ["a"] }, unevaluatedProperties: false };
+    expectVerdicts(checker(schema, { partial: "patch" }), [{}], [{ a: 1 }]);
+  });
+
   it("a condition that a part settles still holds", () => {
     const schema = {
       if: { properties: { kind: { const: "a" } } },

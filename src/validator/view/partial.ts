@@ -64,11 +64,10 @@ export function surely(node: SchemaNode, from: Keywords, stance: Stance, see: Se
   const names = [...new Set([...(from.required ?? []), ...(from.properties?.keys() ?? [])])];
   keywords.required = names;
   if (stance.partial === "patch") {
-    const stays = standIn(node, { not: standIn(node, { types: ["null"] }) });
-    keywords.allOf = [
-      ...(keywords.allOf ?? []),
-      standIn(node, { properties: new Map(names.map((name) => [name, stays])) }),
-    ];
+    const isNull = standIn(node, { types: ["null"] });
+    const removals = names.map((name) => standIn(node, { types: ["object"], properties: new Map([[name, isNull]]) }));
+    // Under `not`, so that these names do not count as evaluated.
+    keywords.allOf = [...(keywords.allOf ?? []), ...removals.map((removal) => standIn(node, { not: removal }))];
   }
   return { if: isPartial, then: standIn(node, keywords), else: exact };
 }
