@@ -1,13 +1,35 @@
-import { chmodSync, existsSync, rmSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { node, root, run, tsc } from "./run.mjs";
 
-if (!existsSync(join(root, "node_modules/typescript-7"))) {
+/** Node takes a millisecond to load a module, so the source's hundreds of small ones ship as a few large ones. */
+async function bundle() {
+  const { build } = await import("esbuild");
+  const { exports, imports, bin } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+  const built = JSON.stringify([exports, imports, bin]).match(/(?<=dist\/)[\w/]+(?=\.js")/g);
+  await build({
+    absWorkingDir: root,
+    entryPoints: built.map((path) => `src/${path}.ts`),
+    outdir: "dist",
+    outbase: "src",
+    chunkNames: "chunks/[name]-[hash]",
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "neutral",
+    target: "node20",
+    packages: "external",
+    external: Object.keys(imports),
+    logLevel: "warning",
+  });
+}
+
+if (existsSync(join(root, "node_modules/typescript-7"))) {
+  node("scripts/meta-schemas.mjs");
+  rmSync(join(root, "dist"), { recursive: true, force: true });
+  tsc("--project", ".", "--emitDeclarationOnly");
+  await bundle();
+} else {
   // The install ends by running this script as `prepare`, so it builds too.
   run("npm", ["ci", "--include=dev"], { shell: process.platform === "win32" });
-} else {
-  if (existsSync(join(root, "scripts/meta-schemas.mjs"))) node("scripts/meta-schemas.mjs");
-  rmSync(join(root, "dist"), { recursive: true, force: true });
-  tsc("--project", ".");
-  if (existsSync(join(root, "dist/cli/main.js"))) chmodSync(join(root, "dist/cli/main.js"), 0o755);
 }

@@ -1,7 +1,12 @@
+import { fileURLToPath } from "node:url";
+import { createJiti } from "jiti";
+
 // The package does not export these, and the benchmark is compiled into another folder, so they are found from its root.
 export const fromRoot = (path: string): URL => new URL(path, import.meta.resolve("patchboard/package.json"));
 
-const load = <Module>(path: string): Promise<Module> => import(fromRoot(`dist/${path}`).href);
+const jiti = createJiti(import.meta.url);
+const load = <Module>(path: string): Promise<Module> =>
+  jiti.import(fileURLToPath(fromRoot(`src/${path.replace(/js$/, "ts")}`)));
 
 export const { sample } = await load<typeof import("../../dist/behaviors/mock/sample.js")>("behaviors/mock/sample.js");
 export const { queryOf } = await load<typeof import("../../dist/definition/model.js")>("definition/model.js");

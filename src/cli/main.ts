@@ -1,14 +1,34 @@
 #!/usr/bin/env node
-import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { registerCompile } from "./commands/compile.js";
+import { registerDiff } from "./commands/diff.js";
+import { registerExample } from "./commands/example.js";
+import { registerImport } from "./commands/import.js";
+import { registerMock } from "./commands/mock.js";
+import { registerOpenApi } from "./commands/openapi.js";
+import { registerSchema } from "./commands/schema.js";
+import { registerServe } from "./commands/serve.js";
+import { registerService } from "./commands/service.js";
+import { registerTypes } from "./commands/types.js";
+import { registerValidate } from "./commands/validate.js";
 import { exit, report } from "./exit.js";
 
-interface CommandModule {
-  register(program: Command): void;
-}
+const COMMANDS = [
+  registerValidate,
+  registerServe,
+  registerExample,
+  registerSchema,
+  registerTypes,
+  registerCompile,
+  registerOpenApi,
+  registerImport,
+  registerMock,
+  registerDiff,
+  registerService,
+];
 
-const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
+const { version } = createRequire(import.meta.url)("patchboard/package.json") as { version: string };
 const program = new Command("patchboard")
   .description("Check, serve and convert the definition of an HTTP API.")
   .version(version)
@@ -19,10 +39,7 @@ const program = new Command("patchboard")
 process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : report(error)));
 
 try {
-  const folder = new URL("commands/", import.meta.url);
-  const files = readdirSync(folder).filter((name) => name.endsWith(".js"));
-  const commands: CommandModule[] = await Promise.all(files.sort().map((name) => import(new URL(name, folder).href)));
-  for (const { register } of commands) register(program);
+  for (const register of COMMANDS) register(program);
   await program.parseAsync();
 } catch (error) {
   process.exitCode = report(error);

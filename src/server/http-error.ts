@@ -69,11 +69,9 @@ export class HttpError extends Error {
     this.headers = options.headers;
     this.extensions = options.extensions;
   }
-
-  static {
-    Object.defineProperty(HttpError.prototype, BRAND, { value: true });
-  }
 }
+
+Object.defineProperty(HttpError.prototype, BRAND, { value: true });
 
 export function isHttpError(error: unknown): error is HttpError {
   return typeof error === "object" && error !== null && BRAND in error;

@@ -13,7 +13,7 @@ interface Flags {
 
 const DRAFTS: readonly Draft[] = ["3", "4", "6", "7", "2019-09", "2020-12"];
 
-export function register(program: Command): void {
+export function registerCompile(program: Command): void {
   program
     .command("compile")
     .description("write a JSON Schema as a standalone validator module, which needs no eval")

@@ -6,7 +6,7 @@ import { isUrl } from "../fetch-text.js";
 import { readDefinition } from "../read.js";
 import { writeJson, writeOutput } from "../write.js";
 
-export function register(program: Command): void {
+export function registerDiff(program: Command): void {
   program
     .command("diff")
     .description("list what changed between two definitions, and fail if it breaks existing callers")

@@ -13,7 +13,7 @@ const FORMATS = {
     `import { defineApi } from "patchboard";\n\nexport default defineApi(${json().replace(/^( *)"(\w+)":/gm, "$1$2:")});`,
 };
 
-export function register(program: Command): void {
+export function registerExample(program: Command): void {
   program
     .command("example")
     .description("print a small definition to start from")

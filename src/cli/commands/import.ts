@@ -7,7 +7,7 @@ interface Flags {
   strict?: boolean;
 }
 
-export function register(program: Command): void {
+export function registerImport(program: Command): void {
   program
     .command("import")
     .description("turn an OpenAPI 3.0 or 3.1 document into a definition, and list what is lost on standard error")

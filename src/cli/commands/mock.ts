@@ -9,7 +9,7 @@ interface Flags extends Address {
   cors?: boolean;
 }
 
-export function register(program: Command): void {
+export function registerMock(program: Command): void {
   const command = program
     .command("mock")
     .description("serve an API with real request checks, answering from its examples or with generated values")

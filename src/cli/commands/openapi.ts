@@ -7,7 +7,7 @@ interface Flags {
   server?: string;
 }
 
-export function register(program: Command): void {
+export function registerOpenApi(program: Command): void {
   program
     .command("openapi")
     .description("write a definition as an OpenAPI 3.1 document")

@@ -9,7 +9,7 @@ interface Flags extends Address, Sources {
   watch?: boolean;
 }
 
-export function register(program: Command): void {
+export function registerServe(program: Command): void {
   const command = program
     .command("serve")
     .description("serve a definition with its handlers or a store, or serve an app")

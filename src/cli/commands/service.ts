@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { runUntilSignal } from "../run-server.js";
 
-export function register(program: Command): void {
+export function registerService(program: Command): void {
   program
     .command("service")
     .description("run one service of an app over the NATS server at NATS_URL; SIGTERM drains it")

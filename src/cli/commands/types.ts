@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { readDefinition } from "../read.js";
 import { writeOutput } from "../write.js";
 
-export function register(program: Command): void {
+export function registerTypes(program: Command): void {
   program
     .command("types")
     .description("write TypeScript declarations for a definition's handlers and clients")

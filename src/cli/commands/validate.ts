@@ -6,7 +6,7 @@ import { faultLines } from "../faults.js";
 import { readUnchecked } from "../read.js";
 import { writeJson, writeOutput } from "../write.js";
 
-export function register(program: Command): void {
+export function registerValidate(program: Command): void {
   program
     .command("validate")
     .description("list every error and warning of a definition or an app; exit 1 if there is an error")

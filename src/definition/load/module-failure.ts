@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
-import { relative } from "node:path";
+import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { LoadError, messageOf } from "./load-error.js";
+import { findPackage } from "./peer.js";
 import { readText } from "./text.js";
 
 interface Frame {
@@ -12,7 +13,6 @@ interface Frame {
 // jiti passes on the parser's fault as text alone. Its column counts from 0.
 const PARSE_ERROR = /^\w+: (?:.*?\.\w+: )?(.*?)\s*\n (.+):(\d+):(\d+)$/s;
 const STACK_FRAME = /^\s+at (?:async )?(?:.*? \()?((?:file:\/\/|\/|[A-Za-z]:[\\/]).*):(\d+):\d+\)?$/gm;
-const OWN_FOLDER = fileURLToPath(new URL("../..", import.meta.url));
 
 /** Says where a module failed, in itself or in what it imports. `file` is as the user wrote it, `filename` in full. */
 export function moduleFailure(cause: unknown, file: string, filename: string): LoadError {
@@ -38,7 +38,8 @@ function usersFrame(error: unknown): Frame | undefined {
     path: place.startsWith("file:") ? fileURLToPath(place) : place,
     line: Number(line),
   }));
-  return frames.find(({ path }) => !path.includes("node_modules") && !path.startsWith(OWN_FOLDER) && existsSync(path));
+  const ownFolder = dirname(findPackage("patchboard", import.meta.url) ?? fileURLToPath(import.meta.url));
+  return frames.find(({ path }) => !path.includes("node_modules") && !path.startsWith(ownFolder) && existsSync(path));
 }
 
 /** An unknown name is blamed on the start of its statement, and compiling moves the start of `export default` up. */

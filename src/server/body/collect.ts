@@ -1,10 +1,8 @@
-import { createRequire } from "node:module";
+import rawBody from "raw-body";
 import type { Exchange } from "../exchange.js";
 import { beginReceiving, contentCoding, openBody, tooLarge } from "./source.js";
 
 type Done = (exchange: Exchange, bytes: Buffer) => void;
-
-let rawBody: typeof import("raw-body") | undefined;
 
 /** Reads a whole body into memory. If that fails, so does the exchange, and `done` is not called. */
 export function collect(exchange: Exchange, maxBytes: number, done: Done): void {
@@ -25,7 +23,6 @@ function takeIfArrived(exchange: Exchange, maxBytes: number, done: Done): void {
 }
 
 function gather(exchange: Exchange, maxBytes: number, done: Done): void {
-  rawBody ??= createRequire(import.meta.url)("raw-body") as typeof import("raw-body");
   const source = contentCoding(exchange) ? openBody(exchange, maxBytes) : exchange.request;
   beginReceiving(exchange);
   exchange.startClock();

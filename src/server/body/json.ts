@@ -29,9 +29,9 @@ export function withinLimits(value: unknown, limits: Limits): unknown {
 let jsonc: typeof import("jsonc-parser") | undefined;
 
 function locateSyntaxError(text: string): string {
-  jsonc ??= createRequire(import.meta.url)("jsonc-parser") as typeof import("jsonc-parser");
-  const { visit, printParseErrorCode } = jsonc;
   try {
+    jsonc ??= createRequire(import.meta.url)("jsonc-parser") as typeof import("jsonc-parser");
+    const { visit, printParseErrorCode } = jsonc;
     const onError = (code: number, _offset: number, _length: number, line: number, column: number): never => {
       const cause = printParseErrorCode(code)
         .replace(/\B[A-Z]/g, " $&")
@@ -40,7 +40,7 @@ function locateSyntaxError(text: string): string {
     };
     visit(text, { onError }, { disallowComments: true });
   } catch (found) {
-    // Anything else is the stack running out on deep nesting, and the place stays unknown.
+    // After anything else, such as the stack running out on deep nesting, the place stays unknown.
     if (typeof found === "string") return found;
   }
   return "";
