@@ -32,15 +32,19 @@ export function checkSchema(nodes: SchemaNode | readonly SchemaNode[]): SchemaRe
   const found = new Set([nodes].flat());
   for (const node of found) {
     const { keywords } = node;
-    for (const fault of keywords.faults ?? []) errors.push(fault);
-    loops.search(node);
+    if (keywords.faults) errors.push(...keywords.faults);
     if (!(node instanceof Place)) continue;
     if (keywords.default) warnings.push(...brokenDefault(node, defaults));
-    errors.push(...badDefinitions(node));
-    warnings.push(...doubtfulKeywords(node));
-    for (const subschema of node.subschemas()) found.add(subschema);
-    for (const used of [...sameValueSchemas(keywords), ...memberSchemas(keywords)]) {
-      if (used instanceof Place && isOffTheTree(used)) found.add(used);
+    noteDoubtfulKeywords(node, warnings);
+    const { definitions, $defs } = Object(node.schema);
+    if (definitions !== undefined || $defs !== undefined) errors.push(...badDefinitions(node));
+    const subschemas = node.subschemas();
+    // Most schemas are leaves, and lead nowhere.
+    if (!node.hasChildren && !keywords.ref && !keywords.dynamicRef) continue;
+    loops.search(node);
+    for (const subschema of subschemas) found.add(subschema);
+    for (const used of sameValueSchemas(keywords).concat(memberSchemas(keywords))) {
+      if (used instanceof Place && !found.has(used) && isOffTheTree(used)) found.add(used);
     }
   }
   return { errors: [...errors, ...loops.faults], warnings };
@@ -75,12 +79,12 @@ function badDefinitions(place: Place): SchemaFault[] {
   });
 }
 
-function doubtfulKeywords(place: Place): SchemaFault[] {
-  if (!isObject(place.schema)) return [];
-  return Object.keys(place.schema).flatMap((keyword) => {
+function noteDoubtfulKeywords(place: Place, warnings: SchemaFault[]): void {
+  if (!isObject(place.schema)) return;
+  for (const keyword of Object.keys(place.schema)) {
     const message = doubt(keyword, place);
-    return message ? [{ pointer: `${place.pointer}/${escapeKey(keyword)}`, message }] : [];
-  });
+    if (message) warnings.push({ pointer: `${place.pointer}/${escapeKey(keyword)}`, message });
+  }
 }
 
 function doubt(keyword: string, { dialect }: Place): string | undefined {

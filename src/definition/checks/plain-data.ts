@@ -11,6 +11,7 @@ const TABLES = new Set<unknown>([
 
 /** Reports what JSON could not carry, and gives the pointers of those values. */
 export function checkPlainData(data: unknown, findings: Findings): string[] {
+  if (isPlainData(data, 0)) return [];
   const foreign: string[] = [];
   const path: (string | number)[] = [];
   const ancestors = new Set<object>();
@@ -49,15 +50,28 @@ export function checkPlainData(data: unknown, findings: Findings): string[] {
   return foreign;
 }
 
+/** The usual answer, found without keeping track of the way. A cycle ends at the limit of depth. */
+function isPlainData(value: unknown, depth: number): boolean {
+  if (faultOf(value) !== undefined) return false;
+  if (typeof value !== "object" || value === null) return true;
+  if (depth >= MAX_DEPTH) return false;
+  const members = Array.isArray(value) ? value : Object.values(value);
+  for (let index = 0; index < members.length; index++) {
+    if (typeof members[index] !== "string" && !isPlainData(members[index], depth + 1)) return false;
+  }
+  return true;
+}
+
 function faultOf(value: unknown): string | undefined {
   if (typeof value === "string" || typeof value === "boolean" || value === null || Array.isArray(value))
     return undefined;
   if (typeof value === "number" && Number.isFinite(value)) return undefined;
   if (typeof value === "number" || value === undefined) return `is ${value}, which is not JSON data`;
   if (typeof value !== "object") return `is a ${typeof value}, which is not JSON data`;
-  // Not a comparison with Object.prototype, which differs from one realm to another.
+  // Data from another realm has another Object.prototype.
   const prototype: object | null = Object.getPrototypeOf(value);
-  if (prototype === null || Object.getPrototypeOf(prototype) === null) return undefined;
+  if (prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null)
+    return undefined;
   const kind = prototype.constructor?.name || "a class";
   return `is an instance of ${kind}, which is not JSON data${kind === "RegExp" ? "; write the pattern as a string" : ""}`;
 }

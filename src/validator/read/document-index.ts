@@ -10,7 +10,7 @@ export class DocumentIndex {
     const places = new Set([root]);
     for (const place of places) {
       this.#note(place);
-      for (const subschema of place.subschemas()) places.add(subschema);
+      for (const subschema of place.subschemas()) if (mayHaveName(subschema.schema, 0)) places.add(subschema);
     }
   }
 
@@ -30,6 +30,20 @@ export class DocumentIndex {
     const dynamic = isRecursive ? "" : place.written("$dynamicAnchor");
     if (typeof dynamic === "string") keepFirst(tableOf(this.#dynamicAnchors, resource), dynamic, place);
   }
+}
+
+const NAMING = new Set(["id", "$id", "$anchor", "$dynamicAnchor", "$recursiveAnchor"]);
+/** Past this depth a schema may well contain itself, which places can tell and this glance cannot. */
+const DEEPEST_GLANCE = 32;
+
+/** Most of a document names nothing, and a glance at its data is much cheaper than making its places. */
+function mayHaveName(data: unknown, depth: number): boolean {
+  if (depth > DEEPEST_GLANCE) return true;
+  for (const key of Object.keys(data as object)) {
+    const member = (data as Record<string, unknown>)[key];
+    if (typeof member === "object" ? member !== null && mayHaveName(member, depth + 1) : NAMING.has(key)) return true;
+  }
+  return false;
 }
 
 function tableOf(tables: Map<Place, Map<string, Place>>, resource: Place): Map<string, Place> {

@@ -1,4 +1,4 @@
-import { escapeKey, isObject, own } from "../json.js";
+import { escapeKey, isObject, type JsonObject, own } from "../json.js";
 import type { JsonSchema, Keywords, SchemaNode } from "../node.js";
 import { type Dialect, NAMED_SUBSCHEMAS, refHidesSiblings, SUBSCHEMAS } from "./dialect.js";
 import { resolveAddress, splitReference } from "./uri.js";
@@ -38,10 +38,12 @@ export class Place implements SchemaNode {
     this.parent = parent;
     this.key = key;
     this.isTable = parent !== undefined && !parent.isTable && NAMED_SUBSCHEMAS.has(key);
-    const declared = this.isTable ? undefined : own(schema, "$schema");
+    // Nearly every place has none of these, and a look that ignores inheritance says so soonest.
+    const { $schema, $id, id } = (this.isTable ? undefined : (schema as JsonObject | undefined)) ?? {};
+    const declared = $schema === undefined ? undefined : own(schema, "$schema");
     const named = typeof declared === "string" ? document.dialectNamed(declared) : undefined;
     this.dialect = named ?? parent?.dialect ?? document.dialect;
-    const address = this.id?.split("#", 1)[0];
+    const address = typeof $id === "string" || typeof id === "string" ? this.id?.split("#", 1)[0] : undefined;
     const outerBase = parent?.base ?? document.uri;
     this.base = address ? resolveAddress(address, outerBase) : outerBase;
     this.resource = parent && this.base === outerBase ? parent.resource : this;
@@ -87,6 +89,11 @@ export class Place implements SchemaNode {
     return this.dialect.keywords.has(keyword) ? own(this.schema, keyword) : undefined;
   }
 
+  /** Whether any place inside this one has been reached. */
+  get hasChildren(): boolean {
+    return this.#children !== undefined;
+  }
+
   child(key: string): Place {
     this.#children ??= new Map();
     let child = this.#children.get(key);
@@ -119,12 +126,14 @@ export class Place implements SchemaNode {
   subschemas(): Place[] {
     const found: Place[] = [];
     if (!isObject(this.schema)) return found;
-    for (const [keyword, value] of Object.entries(this.schema)) {
+    for (const keyword of Object.keys(this.schema)) {
+      const value = this.schema[keyword] as JsonObject;
+      if (typeof value !== "object" || value === null) continue;
       const isTable = NAMED_SUBSCHEMAS.has(keyword);
-      if (typeof value !== "object" || value === null || !(isTable || SUBSCHEMAS.has(keyword))) continue;
+      if (!isTable && !SUBSCHEMAS.has(keyword)) continue;
       const child = this.child(keyword);
       if (!isTable && !Array.isArray(value)) found.push(child);
-      else for (const [key, member] of Object.entries(value)) if (isObject(member)) found.push(child.child(key));
+      else for (const key of Object.keys(value)) if (isObject(value[key])) found.push(child.child(key));
     }
     return found;
   }
