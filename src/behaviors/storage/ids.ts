@@ -34,7 +34,9 @@ function encodePart(value: KeyValue): string {
 
 const padded = (value: number): string => String(value).padStart(DIGITS, "0");
 
-function decodePart(tag: string | undefined, text: string): KeyValue {
+export function decodePart(part: string): KeyValue {
+  const tag = part[0];
+  const text = part.slice(1);
   if (tag === "s") return unescapeText(text);
   if (tag === "o") return JSON.parse(text);
   return tag === "m" ? Number(text) - NEGATIVE_OFFSET : Number(text);
@@ -48,15 +50,10 @@ export function encodeId(collection: string, key: Key): string {
   return id;
 }
 
-export function decodeKey(id: string): Key {
-  const key: KeyValue[] = [];
-  for (let start = id.indexOf(SEPARATOR); start !== -1; ) {
-    const end = id.indexOf(SEPARATOR, start + 1);
-    key.push(decodePart(id[start + 1], id.slice(start + 2, end === -1 ? id.length : end)));
-    start = end;
-  }
-  return key;
-}
+export const decodeKey = (id: string): Key => id.split(SEPARATOR).slice(1).map(decodePart);
+
+/** Where the last part of an id starts. */
+export const lastPartAt = (id: string): number => id.lastIndexOf(SEPARATOR) + 1;
 
 export const collectionIn = (id: string): string => id.split(SEPARATOR, 1)[0] ?? id;
 

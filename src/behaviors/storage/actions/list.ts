@@ -45,7 +45,7 @@ export function list(listing: Listing, { records, viewFor }: Site): Perform {
     if (hasMore) hits.pop();
     const view = viewFor(context);
     const urlOf = urlsFor(context, collection);
-    const items = hits.map(({ id, data }) => view.show(data, urlOf(decodeKey(id))));
+    const items = hits.map(({ id, data }) => view.show(data, urlOf(id)));
     const last = hasCursor && hasMore && hits.at(-1);
     return last ? context.page(items, { cursor: records.cursors.write(search, last.id) }) : items;
   };

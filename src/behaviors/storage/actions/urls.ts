@@ -1,18 +1,23 @@
 import type { Context } from "../../../server/context-types.js";
-import type { Key } from "../ids.js";
+import { decodeKey, decodePart, type Key, lastPartAt } from "../ids.js";
 import type { Collection } from "../plan/types.js";
 
 export const urlOf = (context: Context, { home }: Collection, key: Key): string =>
   context.url(home.name, Object.fromEntries(home.params.map(({ name }, at) => [name, key[at]])));
 
-/** `urlOf` for the many records of one response. What stands before the path is worked out once. */
-export function urlsFor(context: Context, collection: Collection): (key: Key) => string {
-  const { template } = collection.home;
-  let base: string | undefined;
-  return (key) => {
-    let path = template[0] as string;
-    for (let at = 0; at < key.length; at++) path += encodeURIComponent(key[at] as string) + template[2 * at + 2];
-    base ??= urlOf(context, collection, key).slice(0, -path.length);
-    return base + path;
+/** The URLs of a page's records, by id. Neighbours mostly differ in their last part alone, so the rest is reused. */
+export function urlsFor(context: Context, collection: Collection): (id: string) => string {
+  const end = collection.home.template.at(-1) as string;
+  let idStart: string | undefined;
+  let urlStart = "";
+  return (id) => {
+    const cut = lastPartAt(id);
+    const last = encodeURIComponent(decodePart(id.slice(cut))) + end;
+    const start = id.slice(0, cut);
+    if (start !== idStart) {
+      idStart = start;
+      urlStart = urlOf(context, collection, decodeKey(id)).slice(0, -last.length);
+    }
+    return urlStart + last;
   };
 }

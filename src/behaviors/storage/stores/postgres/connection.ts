@@ -17,8 +17,9 @@ const ADVANCE: Prepared = {
     INSERT INTO patchboard_counters AS counter VALUES ($1, $2)
     ON CONFLICT (collection) DO UPDATE SET value = counter.value + excluded.value RETURNING value`,
 };
-// Larger batches would save little more, and leave the database's other cores idle.
-const PAGES_AT_ONCE = 16;
+// Larger batches would save little more, and leave this process and the database waiting for each other.
+const GETS_AT_ONCE = 16;
+const PAGES_AT_ONCE = 8;
 
 type Lister = (query: StoreQuery) => Promise<ListedRecord[]>;
 
@@ -37,7 +38,7 @@ export function connect(pool: Pool, indexes: readonly StoreIndex[], secret: stri
     get: batched(async (ids: string[]) => {
       const found = new Map((await run<FoundRecord>(GET, [ids])).map((record) => [record.id, record]));
       return ids.map((id) => found.get(id));
-    }),
+    }, GETS_AT_ONCE),
     list(query) {
       if (!query.hint) return listAll(query);
       return "parent" in query.hint ? listChildren(query) : (listBy.get(query.hint.index) as Lister)(query);

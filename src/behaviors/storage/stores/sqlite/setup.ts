@@ -15,6 +15,8 @@ export function setUp(database: Database, indexes: readonly StoreIndex[]): strin
   database.pragma("journal_mode = WAL");
   database.pragma("synchronous = FULL");
   database.pragma("fullfsync = ON");
+  // A page of records that lie far apart then costs no system call for each. SQLite maps 2 GiB at most.
+  database.pragma(`mmap_size = ${2 ** 31}`);
   // The statements keep the parents themselves: SQLite's own cascade gives up at a depth of 1,000.
   database.pragma("foreign_keys = OFF");
 
