@@ -1,7 +1,6 @@
 import type { Context } from "../../../server/context-types.js";
 import type { KeyValue } from "../ids.js";
-import type { KeyPart } from "../plan/keys.js";
-import { convert } from "../plan/keys.js";
+import { convert, type KeyPart } from "../plan/keys.js";
 import type { Creation } from "../plan/types.js";
 import { type JsonObject, own } from "../records/json.js";
 import { duplicate, missingParent, notFound } from "../records/refusals.js";
