@@ -12,6 +12,7 @@ export const scratchView: DataView = new DataView(scratch.buffer, scratch.byteOf
 const bytes = scratch;
 const QUOTE = 34;
 const BACKSLASH = 92;
+const POINT = 46;
 const ZERO = 48;
 /** Past this length, the native encoder repays the cost of calling it. */
 const LONGEST_COPIED = 256;
@@ -38,6 +39,20 @@ export function writeString(text: string, at: number): number {
 
 export function writeNumber(number: number, at: number): number {
   if (number >= 0 && (number | 0) === number) return writeDigits(number | 0, at);
+  // Prices and the like. A decimal of under 15 digits that gives this very number is also its shortest spelling.
+  const scaled = Math.round(number * 10_000);
+  if (scaled > 0 && scaled <= 0x7fffffff && scaled / 10_000 === number) return writeDecimal(scaled | 0, at);
+  return writeAnyNumber(number, at);
+}
+
+function writeDecimal(scaled: number, at: number): number {
+  let end = writeDigits((scaled / 10_000) | 0, at);
+  bytes[end++] = POINT;
+  for (let rest = scaled % 10_000; rest > 0; rest = (rest % 1000) * 10) bytes[end++] = ZERO + ((rest / 1000) | 0);
+  return end;
+}
+
+function writeAnyNumber(number: number, at: number): number {
   const text = `${number}`;
   for (let index = 0; index < text.length; index++) bytes[at + index] = text.charCodeAt(index);
   return at + text.length;
