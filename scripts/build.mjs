@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { node, root, run, tsc } from "./run.mjs";
+import { root, run, tsc } from "./run.mjs";
 
 /** Node takes a millisecond to load a module, so the source's hundreds of small ones ship as a few large ones. */
 async function bundle() {
@@ -25,7 +25,8 @@ async function bundle() {
 }
 
 if (existsSync(join(root, "node_modules/typescript-7"))) {
-  node("scripts/meta-schemas.mjs");
+  await import("./meta-schemas.mjs");
+  await import("./standalone-parts.mjs");
   rmSync(join(root, "dist"), { recursive: true, force: true });
   tsc("--project", ".", "--emitDeclarationOnly");
   await bundle();

@@ -1,8 +1,6 @@
-// Writes the validator's generated sources: the official meta-schemas, as text that is parsed only when referred to,
-// and the parts of the validator that `patchboard compile` copies into a standalone module.
+// Writes the official meta-schemas into the validator's source, as text that is parsed only when referred to.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { buildSync } from "esbuild";
 import { root } from "./run.mjs";
 
 const filesIn = (folder, pattern) =>
@@ -23,19 +21,4 @@ const entries = files.map((file) => {
 writeFileSync(
   join(root, "src/validator/meta-schemas.generated.ts"),
   `export const META_SCHEMAS: ReadonlyMap<string, string> = new Map(${JSON.stringify(entries)});\n`,
-);
-
-function bundle(entry) {
-  const options = { bundle: true, minify: true, format: "iife", globalName: "bundle", target: "es2022", write: false };
-  return buildSync({ ...options, entryPoints: [join(root, "src/validator", entry)] }).outputFiles[0].text;
-}
-
-const bundles = {
-  runtime: bundle("runtime/index.ts"),
-  formats: bundle("formats/index.ts"),
-  explainer: bundle("standalone/explainer.ts"),
-};
-writeFileSync(
-  join(root, "src/validator/standalone/bundles.generated.ts"),
-  `export const BUNDLES = ${JSON.stringify(bundles)};\n`,
 );
