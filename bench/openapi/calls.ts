@@ -1,11 +1,11 @@
 import type { ApiDefinition } from "patchboard";
 import type { Action, Mapping, Parameter, SchemaAt } from "../../dist/definition/model.js";
-import { formatTarget, formatValue, queryOf, resolveModel, Schemas, sample } from "./internals.js";
+import { formatTarget, formatValue, InterpretedSchemas, queryOf, resolveModel, sample } from "./internals.js";
 
 /** Calls each action once with a valid request, and describes those that did not give their success. */
 export async function callEveryAction(api: ApiDefinition, url: string): Promise<{ calls: number; failures: string[] }> {
   const model = resolveModel(api);
-  const schemas = new Schemas(model);
+  const schemas = new InterpretedSchemas(model);
   const valueFor = (at: SchemaAt): unknown => sample(schemas, schemas.node(at), { direction: "request" });
   const required = (parameters: readonly Parameter[]): [string, unknown][] =>
     parameters.filter((each) => each.required).map((each) => [each.name, valueFor(each)]);

@@ -8,7 +8,7 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import formats from "ajv-formats";
 import type { ApiDefinition } from "patchboard";
 import { printTable } from "../support/figures.js";
-import { fromRoot, Schemas, sample } from "./internals.js";
+import { fromRoot, InterpretedSchemas, sample } from "./internals.js";
 
 type Schema = { [keyword: string]: unknown };
 type Generator = (schema: Schema, seed: number, check: (value: unknown) => boolean) => unknown;
@@ -51,7 +51,7 @@ async function generators(folder: string): Promise<Map<string, Generator>> {
   ) => unknown;
   const sampler = createRequire(join(folder, "index.js"))("openapi-sampler");
   const own: Generator = (schema, seed) => {
-    const schemas = new Schemas({ documents: [] });
+    const schemas = new InterpretedSchemas({ documents: [] });
     return sample(schemas, schemas.node({ schema, pointer: "#/schema" }), { seed });
   };
   // Ours checks its values and tries again, so the library gets that chance too.

@@ -11,6 +11,8 @@ const load = <Module>(path: string): Promise<Module> =>
 export const { sample } = await load<typeof import("../../dist/behaviors/mock/sample.js")>("behaviors/mock/sample.js");
 export const { queryOf } = await load<typeof import("../../dist/definition/model.js")>("definition/model.js");
 export const { resolveModel } = await load<typeof import("../../dist/definition/resolve.js")>("definition/resolve.js");
-export const { Schemas } = await load<typeof import("../../dist/definition/schemas.js")>("definition/schemas.js");
+export const { InterpretedSchemas } = await load<typeof import("../../dist/definition/interpreted-schemas.js")>(
+  "definition/interpreted-schemas.js",
+);
 export const { formatTarget, formatValue } =
   await load<typeof import("../../dist/definition/url.js")>("definition/url.js");

@@ -12,6 +12,11 @@ import { Schemas } from "./schemas.js";
 export class InterpretedSchemas extends Schemas {
   readonly #viewer = new Viewer(true);
 
+  /** Whether a value passes all of these nodes. */
+  passes(nodes: readonly SchemaNode[], value: unknown, options: CheckerOptions = {}): boolean {
+    return nodes.every((node) => this.validator(node, { ...options, maxErrors: 1 }).test(value));
+  }
+
   override validator(node: SchemaNode, options: CheckerOptions = {}): Checker {
     const root = this.#viewer.view(node, options);
     const explaining = { ...options, formatCheck: (keywords: Keywords) => formatCheck(keywords, options.formats) };

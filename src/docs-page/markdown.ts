@@ -8,6 +8,7 @@ import {
   type Operation,
   OTHER_FORMS,
   PLACES,
+  PROPS_NOTE,
   type Reference,
   type SchemaEntry,
   type Shape,
@@ -18,7 +19,7 @@ import { code, fenced, inline, paragraphs } from "./markdown-text.js";
 type Blocks = string | false | undefined | readonly Blocks[];
 
 export function writeMarkdown(
-  { title, version, description, sections, schemas }: Reference,
+  { title, version, description, hasProps, sections, schemas }: Reference,
   location: Location,
 ): string {
   const blocks = [
@@ -27,6 +28,7 @@ export function writeMarkdown(
     paragraphs(description),
     `Base URL: ${code(location.url)}`,
     OTHER_FORMS.map(([name, type]) => `- ${name}: ${code(discoveryCurl(location.root, type))}`).join("\n"),
+    hasProps && `${PROPS_NOTE.lead} ${code(PROPS_NOTE.example)} ${PROPS_NOTE.rest}`,
     sections.map((section) => [
       `## ${inline(section.name)}`,
       paragraphs(section.description),

@@ -141,3 +141,8 @@ describe.runIf(needsShared("data/real-schemas"))("real schemas", () => {
     }
   });
 });
+
+test.each(["text/html", "text/markdown"])("%s explains ?props= only where an action takes it", async (type) => {
+  expect(await docsOf(library, type)).toContain("?props=title");
+  expect(await docsOf(taking({}), type)).not.toContain("?props=");
+});

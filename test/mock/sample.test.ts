@@ -123,3 +123,8 @@ describe.runIf(needsShared("data"))("outside data", () => {
     expect(missed.length / groups.length, missed.join("\n")).toBeLessThan(0.01);
   });
 });
+
+test("an integer example that reading has rounded is passed over", async () => {
+  const { values } = await samples({ type: "integer", examples: [2 ** 63, 7] }, 1);
+  expect(values).toEqual([7]);
+});

@@ -1,12 +1,11 @@
 import { BASE_SCHEMA_ID } from "../../definition/base-schema.js";
+import type { InterpretedSchemas } from "../../definition/interpreted-schemas.js";
 import type { Mapping, Model } from "../../definition/model.js";
-import type { Schemas } from "../../definition/schemas.js";
 import { formatValue } from "../../definition/url.js";
 import type { Context } from "../../server/context-types.js";
 import { own } from "../../validator/json.js";
 import type { Json, SchemaNode } from "../../validator/node.js";
 import { conjuncts, declaredProperties } from "../../validator/outline.js";
-import { passes } from "./check.js";
 import { examplesOf } from "./examples.js";
 import { type SampleOptions, sample } from "./sample.js";
 
@@ -16,7 +15,7 @@ export class Identities {
 
   constructor(
     private readonly model: Model,
-    private readonly schemas: Schemas,
+    private readonly schemas: InterpretedSchemas,
   ) {}
 
   amender(context: Context, seed: string): NonNullable<SampleOptions["amend"]> {
@@ -25,7 +24,7 @@ export class Identities {
       const isOpen = (name: string): boolean =>
         Object.hasOwn(value, name) && examplesOf(conjuncts(...(properties.get(name) ?? []))).length === 0;
       const asked = depth === 0 ? Object.entries(context.match.path).filter(([name]) => isOpen(name)) : [];
-      const fitting = asked.filter(([name, given]) => passes(this.schemas, properties.get(name) ?? [], given));
+      const fitting = asked.filter(([name, given]) => this.schemas.passes(properties.get(name) ?? [], given));
       const amended: { [name: string]: Json } = { ...value, ...Object.fromEntries(fitting) };
       const isResource = isOpen("url") && group.some(({ pointer }) => pointer.startsWith(BASE_SCHEMA_ID));
       const url = isResource ? this.#url(amended, group, depth, context, seed) : undefined;
@@ -41,7 +40,7 @@ export class Identities {
       const node = this.schemas.node(param);
       const known = [own(value, param.name), own(context.match.path, param.name)];
       if (depth === 0 && home.name === context.match.mapping) known.reverse();
-      const fitting = known.find((each) => each !== undefined && passes(this.schemas, [node], each));
+      const fitting = known.find((each) => each !== undefined && this.schemas.passes([node], each));
       return [param.name, fitting ?? sample(this.schemas, node, { seed: seed + JSON.stringify(value) })];
     });
     const isWritable = params.every(([, each]) => each !== undefined && !/^\.{0,2}$/.test(formatValue(each)));

@@ -1,6 +1,6 @@
+import { InterpretedSchemas } from "../../definition/interpreted-schemas.js";
 import type { Action, Representation } from "../../definition/model.js";
 import { resolveModel } from "../../definition/resolve.js";
-import { Schemas } from "../../definition/schemas.js";
 import type { ApiDefinition } from "../../definition/types.js";
 import type { Context } from "../../server/context-types.js";
 import type { Handler, LooseHandlers } from "../../server/handler-types.js";
@@ -25,7 +25,7 @@ const STREAM_ITEMS = 3;
 export function mock({ seed = 0 }: MockOptions = {}): (api: ApiDefinition) => LooseHandlers {
   return (api) => {
     const model = resolveModel(api);
-    const schemas = new Schemas(model);
+    const schemas = new InterpretedSchemas(model);
     const identities = new Identities(model, schemas);
 
     const valueFor = ({ schema, kind }: Representation, context: Context, item = 0): Json => {

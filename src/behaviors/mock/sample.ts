@@ -1,7 +1,6 @@
-import type { Schemas } from "../../definition/schemas.js";
+import type { InterpretedSchemas } from "../../definition/interpreted-schemas.js";
 import type { Json, SchemaNode } from "../../validator/node.js";
 import { conjuncts } from "../../validator/outline.js";
-import { passes } from "./check.js";
 import { build, chooseBranches } from "./choices.js";
 import { type Draft, type Need, valuesOf } from "./draft.js";
 import { examplesOf, without } from "./examples.js";
@@ -36,7 +35,7 @@ const MAX_VALUES = 200_000;
  * A value that passes a schema: its first example that does, or else one that the seed decides.
  * Undefined where none is found.
  */
-export function sample(schemas: Schemas, node: SchemaNode, options: SampleOptions = {}): Json | undefined {
+export function sample(schemas: InterpretedSchemas, node: SchemaNode, options: SampleOptions = {}): Json | undefined {
   const random = new Random(options.seed ?? 0);
   for (const isLean of [false, true, true]) {
     const value = new Search(schemas, random, options).find([node], { name: "", ancestors: [], isLean });
@@ -52,7 +51,7 @@ class Search {
   readonly #omitted: Draft["omitted"];
 
   constructor(
-    private readonly schemas: Schemas,
+    private readonly schemas: InterpretedSchemas,
     private readonly random: Random,
     private readonly options: SampleOptions,
   ) {
@@ -101,9 +100,11 @@ class Search {
   }
 
   #example(nodes: readonly SchemaNode[], sources: readonly SchemaNode[]): Json | undefined {
+    // An example such as the largest int64 was rounded when it was read, and the server refuses it in a request.
+    const options = { direction: this.options.direction, safeIntegers: true };
     return examplesOf(sources)
       .map((example) => without(this.#omitted, example, [...nodes, ...sources]))
-      .find((example) => this.#passes(nodes, example));
+      .find((example) => this.schemas.passes(nodes, example, options));
   }
 
   #amended(value: Json, nodes: readonly SchemaNode[], group: readonly SchemaNode[], depth: number): Json {
@@ -114,7 +115,7 @@ class Search {
   }
 
   #passes(nodes: readonly SchemaNode[], value: Json): boolean {
-    return passes(this.schemas, nodes, value, this.options.direction);
+    return this.schemas.passes(nodes, value, { direction: this.options.direction });
   }
 }
 

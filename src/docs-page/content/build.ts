@@ -1,7 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import { InterpretedSchemas } from "../../definition/interpreted-schemas.js";
 import { type Action, type Mapping, type Model, type Parameter, queryOf } from "../../definition/model.js";
-import type { Schemas } from "../../definition/schemas.js";
 import type { Described } from "../../definition/types.js";
 import { possibleTypes } from "../../validator/outline.js";
 import { Anchors } from "./anchors.js";
@@ -13,7 +12,7 @@ import { type Direction, Shapes } from "./shapes.js";
 const MANY_ACTIONS = 150;
 
 interface Tools {
-  readonly schemas: Schemas;
+  readonly schemas: InterpretedSchemas;
   readonly anchors: Anchors;
   readonly shapes: Shapes;
   readonly sample: Sampler;
@@ -33,8 +32,13 @@ export function buildReference(model: Model): Reference {
   for (const named of model.namedSchemas) shapes.name(schemas.node(named), named.name);
   const sections = mappings.map((mapping) => section(mapping, tools));
   const { title = "API reference", version, description = "" } = model.definition;
-  return { title, version, description, sections, schemas: shapes.entries() };
+  const hasProps = sections.some(({ operations }) => operations.some(takesProps));
+  return { title, version, description, hasProps, sections, schemas: shapes.entries() };
 }
+
+const takesProps = ({ inputs, response }: Operation): boolean =>
+  response.bodies.some(({ kind }) => kind === "json" || kind === "events" || kind === "lines") &&
+  !inputs.some(({ place, name }) => place === "query" && name === "props");
 
 function section(mapping: Mapping, tools: Tools): Section {
   const { name, definition, resource } = mapping;

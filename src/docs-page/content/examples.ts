@@ -1,6 +1,6 @@
 import { sample } from "../../behaviors/mock/sample.js";
+import type { InterpretedSchemas } from "../../definition/interpreted-schemas.js";
 import type { BodyKind } from "../../definition/media-type.js";
-import type { Schemas } from "../../definition/schemas.js";
 import { formatQuery, formatValue } from "../../definition/url.js";
 import type { SchemaNode } from "../../validator/node.js";
 import { conjuncts, declaredProperties, inherited } from "../../validator/outline.js";
@@ -15,13 +15,13 @@ const SIZE = { fullDepth: 3, fullValues: 40 };
 const WITHOUT_SCHEMA: Partial<Record<BodyKind, unknown>> = { json: {}, lines: {}, text: "Some text" };
 
 /** Many actions share a schema, and a sample costs a search. */
-export function samplerFor(schemas: Schemas): Sampler {
+export function samplerFor(schemas: InterpretedSchemas): Sampler {
   const made = { request: new Map<SchemaNode, unknown>(), response: new Map<SchemaNode, unknown>() };
   const make: Sampler = (node, direction) => {
     const value = sample(schemas, node, { direction, ...SIZE });
     if (!Array.isArray(value) || typeof value[0] !== "object") return value;
     // One object shows as much as a list of them.
-    return schemas.validator(node, { formats: true, direction }).test([value[0]]) ? [value[0]] : value;
+    return schemas.passes([node], [value[0]], { direction }) ? [value[0]] : value;
   };
   return (node, direction) => {
     if (!made[direction].has(node)) made[direction].set(node, make(node, direction));

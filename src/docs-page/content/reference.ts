@@ -6,6 +6,8 @@ export interface Reference {
   readonly title: string;
   readonly version: string | undefined;
   readonly description: string;
+  /** Whether any action takes `?props=`. */
+  readonly hasProps: boolean;
   readonly sections: readonly Section[];
   readonly schemas: readonly SchemaEntry[];
 }
@@ -110,3 +112,9 @@ export const OTHER_FORMS = [
   ["OpenAPI 3.1", "application/openapi+json"],
   ["Markdown", "text/markdown"],
 ] as const;
+
+export const PROPS_NOTE = {
+  lead: "To get only some properties of a JSON response, add",
+  example: "?props=title,author.name,reviews@stars",
+  rest: "with their names. A dot enters an object, and @ each item of a list; start with @ if the response is a list.",
+} as const;

@@ -1,7 +1,14 @@
 import { createHash } from "node:crypto";
 import { SCRIPT } from "../browser/script.js";
 import { discoveryCurl } from "../content/curl.js";
-import { type Location, OTHER_FORMS, type Reference, type SchemaEntry, type Section } from "../content/reference.js";
+import {
+  type Location,
+  OTHER_FORMS,
+  PROPS_NOTE,
+  type Reference,
+  type SchemaEntry,
+  type Section,
+} from "../content/reference.js";
 import { html, Markup } from "./markup.js";
 import { methodBadge, operationArticle } from "./operation.js";
 import { details, label, prose } from "./shape.js";
@@ -51,7 +58,7 @@ export function writePage(reference: Reference, location: Location): string {
           <header class="intro">
             <h1>${title}${version && html` <small>${version}</small>`}</h1>
             ${prose(reference.description)}
-            ${overview(location)}
+            ${overview(location, reference)}
           </header>
           ${sections.map((section) => mappingSection(section, location.url))}
           ${schemas.length > 0 && html`<section id="schemas"><h2>Schemas</h2>${schemas.map(schemaArticle)}</section>`}
@@ -82,13 +89,16 @@ function sidebar({ title, sections, schemas }: Reference): Markup {
     </nav>`;
 }
 
-function overview({ url, root }: Location): Markup {
+function overview({ url, root }: Location, { hasProps }: Reference): Markup {
   const forms = OTHER_FORMS.map(
     ([name, type]) => html`<dt>${name}</dt><dd><code>${discoveryCurl(root, type)}</code></dd>`,
   );
+  const { lead, example, rest } = PROPS_NOTE;
+  const props = html`<summary>Choosing properties</summary><p>${lead} <code>${example}</code> ${rest}</p>`;
   return html`
     <p class="base">Base URL <code>${url}</code></p>
-    <details class="forms"><summary>This reference as JSON, OpenAPI or Markdown</summary><dl>${forms}</dl></details>`;
+    <details class="forms"><summary>This reference as JSON, OpenAPI or Markdown</summary><dl>${forms}</dl></details>
+    ${hasProps && html`<details class="forms">${props}</details>`}`;
 }
 
 function mappingSection({ id, name, description, operations }: Section, base: string): Markup {
