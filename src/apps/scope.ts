@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { HookContext } from "../server/context-types.js";
+import { addExpressMethods } from "./express.js";
 import type { Scope } from "./lookups.js";
 import { type Middleware, runMiddleware } from "./middleware.js";
 import { pathOf } from "./query.js";
@@ -30,6 +31,7 @@ export function passMiddleware(
   req.path ??= pathOf(req.url);
   req.originalUrl ??= req.url;
   res.locals = scope.res.locals;
+  addExpressMethods(req, res);
 
   const keepChanges = (goesOn: boolean): boolean => {
     Object.assign(scope.req, { query: req.query, params: req.params, body: req.body });
