@@ -30,7 +30,8 @@ export function compile<T = unknown>(schema: JsonSchema | object, options: Compi
 }
 
 export function rootOf(schema: JsonSchema | object, { draft, schemas = {}, formats }: CompileOptions): SchemaNode {
-  if (!isObject(schemas)) throw new TypeError('The option "schemas" must be an object of schemas by URI');
+  if (!isObject(schemas) || schemas instanceof Map)
+    throw new TypeError('The option "schemas" must be an object of schemas by URI');
   for (const [name, check] of Object.entries(isObject(formats) ? formats : {})) {
     if (typeof check === "function" || check instanceof RegExp) continue;
     throw new TypeError(`The format "${name}" must be a function or a regular expression`);

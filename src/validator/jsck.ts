@@ -19,11 +19,11 @@ export class SchemaSet {
     this.#registry = new Registry({ draft });
     // All are added before any is compiled, so their order does not matter.
     const roots = schemas.map((schema) => this.#register(schema));
-    for (const root of roots) this.#checker(root);
+    for (const root of roots) this.#accept(root);
   }
 
   add(schema: object): this {
-    this.#checker(this.#register(schema));
+    this.#accept(this.#register(schema));
     return this;
   }
 
@@ -46,10 +46,14 @@ export class SchemaSet {
   #register(schema: object): Place {
     const id = own(schema, "id") ?? own(schema, "$id");
     const pointer = `${typeof id === "string" ? id.split("#")[0] : ""}#`;
-    const root = this.#registry.add(schema as JsonSchema, { pointer });
+    return this.#registry.add(schema as JsonSchema, { pointer });
+  }
+
+  /** It is compiled first, so that one with a fault does not become the schema that `validate` uses. */
+  #accept(root: Place): void {
+    this.#checker(root);
     this.#roots.push(root);
     this.#main = undefined;
-    return root;
   }
 
   #find(query: SchemaQuery): Place | undefined {

@@ -19,7 +19,9 @@ export function preview(value: unknown): string {
   const show = (part: unknown): string => {
     if (typeof part !== "object" || part === null) {
       const isText = typeof part === "string";
-      const text = isText ? JSON.stringify(part.length > room ? `${part.slice(0, room)}…` : part) : String(part);
+      const text = isText
+        ? JSON.stringify(part.length > room ? `${part.slice(0, room)}…` : part)
+        : `${String(part)}${typeof part === "bigint" ? "n" : ""}`;
       room -= text.length;
       return text;
     }

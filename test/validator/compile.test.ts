@@ -7,6 +7,14 @@ const verdicts = (schema, documents, options?) => documents.map(compile(schema, 
 const DRAFT_7 = "http://json-schema.org/draft-07/schema#";
 
 describe("compile", () => {
+  it("refuses a Map of schemas, which it would not read", () => {
+    expect(() => compile({}, { schemas: new Map() })).toThrow("an object of schemas by URI");
+  });
+
+  it("tells a BigInt from the number that was wanted", () => {
+    expect(compile({ const: 1 }).validate(1n).errors[0].message).toBe("must be 1, not 1n");
+  });
+
   it.each([
     [
       { properties: { a: { $ref: "#/$defs/boook" } }, $defs: { book: {} } },
@@ -138,6 +146,12 @@ describe("JSCK", () => {
       expect(jsck.validator(query).validate({ login: 1 }).errors[0].document.pointer).toBe("#/login");
     },
   );
+
+  it("goes on with its schema after refusing a faulty one", () => {
+    const jsck = new JSCK.draft4({ type: "string" });
+    expect(() => jsck.add({ type: "text" })).toThrow("#/type");
+    expect([jsck.validate("a").valid, jsck.validate(1).valid]).toEqual([true, false]);
+  });
 
   it("adds schemas later, and says what it cannot find", () => {
     const jsck = new JSCK.draft3();
