@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Findings, type Validation } from "../definition/checks/fault.js";
+import { DefinitionError, Findings, type Validation } from "../definition/checks/fault.js";
 import { Shape } from "../definition/checks/shape.js";
 import { loadData } from "../definition/load/data.js";
 import { LoadError } from "../definition/load/load-error.js";
@@ -65,4 +65,11 @@ export async function inspectApp(dir: string, { overNats, importServices }: Insp
   const elsewhere = [...used].filter((name) => !isLookup(name) && !found.has(name));
   const catalog = new Map([...found, ...elsewhere.map((name) => [name, {}] as const)]);
   return { file, app, api, groups, middleware, views, catalog, validation: findings.result() };
+}
+
+/** Throws a `DefinitionError` if the app has errors. */
+export async function inspectValidApp(dir: string, options: InspectOptions): Promise<Inspection> {
+  const inspection = await inspectApp(dir, options);
+  if (!inspection.validation.valid) throw new DefinitionError(inspection.validation.errors, inspection.file);
+  return inspection;
 }

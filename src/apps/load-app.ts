@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { DefinitionError, type Fault } from "../definition/checks/fault.js";
+import type { Fault } from "../definition/checks/fault.js";
 import type { ApiDefinition } from "../definition/types.js";
 import type { Behavior, LooseHandlers } from "../server/handler-types.js";
 import type { ServerOptions } from "../server/options.js";
-import { type Inspection, inspectApp } from "./inspect.js";
+import { type Inspection, inspectValidApp } from "./inspect.js";
 import { requestHook } from "./request-hook.js";
 import { type AppParts, routeHandler } from "./route-handler.js";
 import { callsOf } from "./services/catalog.js";
@@ -26,9 +26,8 @@ export interface App {
 
 /** Translates the app in a folder into a definition and its handlers. Throws a `DefinitionError` if it has errors. */
 export async function loadApp(dir: string, { url = process.env.NATS_URL }: AppOptions = {}): Promise<App> {
-  const inspection = await inspectApp(dir, { overNats: Boolean(url), importServices: !url });
+  const inspection = await inspectValidApp(dir, { overNats: Boolean(url), importServices: !url });
   const { file, app, api, groups, middleware, views, catalog, validation } = inspection;
-  if (!validation.valid) throw new DefinitionError(validation.errors, file);
 
   const handlers: Behavior = async (_, { onClose }) => {
     const broker = url ? await connectBroker(url, app.slug ?? app.name ?? "patchboard", file) : undefined;

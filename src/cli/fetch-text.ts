@@ -11,7 +11,7 @@ export async function fetchText(url: string): Promise<string> {
   const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
   try {
     const response = await fetch(url, { headers: { accept: "application/json" }, signal });
-    if (!response.ok) throw new LoadError(url, `the server answered ${response.status} ${response.statusText}`.trim());
+    if (!response.ok) throw new LoadError(url, await refusalOf(response, url));
     if (/^text\/html/i.test(response.headers.get("content-type") ?? "")) {
       throw new LoadError(url, "the server answered with a web page, not with JSON");
     }
@@ -20,6 +20,17 @@ export async function fetchText(url: string): Promise<string> {
     if (cause instanceof LoadError) throw cause;
     const reason = signal.aborted ? `there was no whole answer within ${TIMEOUT_SECONDS} s` : networkReason(cause);
     throw new LoadError(url, reason, undefined, { cause });
+  }
+}
+
+async function refusalOf(response: Response, url: string): Promise<string> {
+  const status = `the server answered ${response.status} ${response.statusText}`.trim();
+  if (!/^application\/problem\+json/i.test(response.headers.get("content-type") ?? "")) return status;
+  try {
+    // It is someone else's text, so it is cut and quoted.
+    return `${status}: ${JSON.stringify(JSON.parse(`${await boundedBody(response, url)}`).detail.slice(0, 300))}`;
+  } catch {
+    return status;
   }
 }
 

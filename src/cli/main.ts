@@ -13,6 +13,7 @@ import { registerService } from "./commands/service.js";
 import { registerTypes } from "./commands/types.js";
 import { registerValidate } from "./commands/validate.js";
 import { exit, report } from "./exit.js";
+import { refuseOverwriting } from "./write.js";
 
 const COMMANDS = [
   registerValidate,
@@ -33,6 +34,7 @@ const program = new Command("patchboard")
   .description("Check, serve and convert the definition of an HTTP API.")
   .version(version)
   .showHelpAfterError("Add --help to see the usage.")
+  .hook("preAction", (_, command) => refuseOverwriting(command.args, command.opts().output))
   .exitOverride();
 
 // A reader that has seen enough, such as `head`, is no failure.

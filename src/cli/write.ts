@@ -1,13 +1,37 @@
+import { statSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
+import { messageOf } from "../definition/load/load-error.js";
+import { UsageError } from "./exit.js";
 
 /** Writes a command's result to a file, making its folder, or else to standard output. */
-export async function writeOutput(text: string, file?: string): Promise<void> {
+export async function writeOutput(text: string, file = "-"): Promise<void> {
   const whole = text.endsWith("\n") ? text : `${text}\n`;
-  if (file === undefined) return void process.stdout.write(whole);
-  await mkdir(dirname(file), { recursive: true });
-  await writeFile(file, whole);
+  if (file === "-") return void process.stdout.write(whole);
+  try {
+    await mkdir(dirname(file), { recursive: true });
+    await writeFile(file, whole);
+  } catch (cause) {
+    const reason = (cause as NodeJS.ErrnoException).code === "EISDIR" ? "this is a folder" : messageOf(cause);
+    throw new Error(`${file} cannot be written: ${reason}`, { cause });
+  }
 }
 
 export const writeJson = (value: unknown, file?: string): Promise<void> =>
   writeOutput(JSON.stringify(value, null, 2), file);
+
+/** No command can give back what it was made from, so none writes over its input, under whatever name. */
+export function refuseOverwriting(inputs: readonly string[], output: string | undefined): void {
+  const target = output && identityOf(output);
+  const lost = target && inputs.find((input) => identityOf(input) === target);
+  if (lost) throw new UsageError(`--output would replace the input ${lost}; name another file.`);
+}
+
+function identityOf(path: string): string | undefined {
+  try {
+    const stats = statSync(path, { bigint: true });
+    return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -75,6 +75,23 @@ describe("patchboard compile", () => {
     ]);
   });
 
+  it("takes a module's default export, and no other", () => {
+    write("text.ts", 'export default { type: "string" } as const;');
+    write("named.ts", 'export const schema = { type: "string" };');
+    write("text.mjs", cli("text.ts").stdout);
+    expect(runStrictly([{ file: "text.mjs", documents: ["x", 1] }])[0].map(({ valid }) => valid)).toEqual([
+      true,
+      false,
+    ]);
+    expect(cli("named.ts")).toMatchObject({ status: 1, stderr: expect.stringContaining("no default export") });
+  });
+
+  it("says how to give another file, and writes no ES module as .cjs", () => {
+    write("lone.json", '{ "$ref": "far.json" }');
+    expect(cli("lone.json").stderr).toMatch(/^error: lone.json: .*--ref FILE/s);
+    expect(cli("lone.json", "-o", "lone.cjs").status).toBe(2);
+  });
+
   it("gives the pointer of a fault, and no stack", () => {
     write("bad.json", '{ "items": { "$ref": "#/nowhere" } }');
     const { status, stdout, stderr } = cli("bad.json");

@@ -1,6 +1,10 @@
 import { dirname, relative, sep } from "node:path";
 import { type Command, Option } from "commander";
+import { LoadError } from "../../definition/load/load-error.js";
+import { importModule, isModule, isNamespace } from "../../definition/load/module.js";
 import type { Draft, JsonSchema } from "../../validator/node.js";
+import { UsageError } from "../exit.js";
+import { isUrl } from "../fetch-text.js";
 import { readData } from "../read.js";
 import { writeOutput } from "../write.js";
 
@@ -17,16 +21,23 @@ export function registerCompile(program: Command): void {
   program
     .command("compile")
     .description("write a JSON Schema as a standalone validator module, which needs no eval")
-    .argument("<schema>", "a JSON, YAML or CSON file")
+    .argument("<schema>", "a JSON, YAML or CSON file, or a module that exports the schema by default")
     .option("-o, --output <file>", "write to a file instead of standard output")
     .addOption(new Option("--draft <draft>", "the draft of a schema that has no $schema").choices(DRAFTS))
     .option("--no-formats", "do not assert formats")
     .option("--ref <[uri=]file>", "a schema that $ref may point at; repeat for more", collect)
     .action(async (source: string, { output, draft, formats, ref = [] }: Flags) => {
       const { standaloneModule } = await import("../../validator/standalone/index.js");
-      const schema = (await readData(source)) as JsonSchema;
+      if (/\.c[jt]s$/i.test(output ?? "")) throw new UsageError("The result is an ES module; name it .mjs or .js.");
+      const schema = await readSchema(source);
       const others = await Promise.all(ref.map((entry) => readReferenced(entry, source)));
-      await writeOutput(standaloneModule(schema, { draft, formats, schemas: Object.fromEntries(others) }), output);
+      try {
+        await writeOutput(standaloneModule(schema, { draft, formats, schemas: Object.fromEntries(others) }), output);
+      } catch (cause) {
+        if (!(cause instanceof Error) || cause.name !== "SchemaError") throw cause;
+        const hint = cause.message.includes("no schema has that URI") ? "\nGive each other file with --ref FILE." : "";
+        throw new LoadError(source, cause.message + hint, undefined, { cause });
+      }
     });
 }
 
@@ -37,5 +48,13 @@ async function readReferenced(entry: string, source: string): Promise<[uri: stri
   const split = entry.lastIndexOf("=");
   const file = entry.slice(split + 1);
   const uri = split > 0 ? entry.slice(0, split) : relative(dirname(source), file).replaceAll(sep, "/");
-  return [uri, (await readData(file)) as JsonSchema];
+  return [uri, await readSchema(file)];
+}
+
+async function readSchema(source: string): Promise<JsonSchema> {
+  if (isUrl(source) || !isModule(source)) return (await readData(source)) as JsonSchema;
+  const schema = (await importModule(source)).default;
+  // Named exports alone would be read as a schema of unknown keywords, which passes everything.
+  if (isNamespace(schema)) throw new LoadError(source, "it has no default export; export the schema by default");
+  return schema as JsonSchema;
 }

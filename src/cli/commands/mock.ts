@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import type { ApiDefinition } from "../../definition/types.js";
 import { own } from "../../validator/json.js";
+import { type Address, withAddress } from "../address.js";
 import { readUnchecked } from "../read.js";
-import { type Address, runServer, withAddress } from "../run-server.js";
 
 interface Flags extends Address {
   seed?: string;
@@ -16,14 +16,14 @@ export function registerMock(program: Command): void {
     .argument("<definition>", "a definition or an OpenAPI document: a file, or a URL")
     .option("--seed <seed>", "choose other generated values")
     .option("--cors", "let pages of any origin call it");
-  withAddress(command).action(async (source: string, { seed, ...options }: Flags) => {
+  withAddress(command).action(async (source: string, { seed, cors = false, ...address }: Flags) => {
     const api = await readApi(source);
-    const [{ Server }, { mock }] = await Promise.all([
-      import("../../index.js"),
+    const [{ runServer }, { mock }] = await Promise.all([
+      import("../serve/run.js"),
       import("../../behaviors/mock/index.js"),
     ]);
     // A protected action still needs its scheme, and then takes any credentials.
-    await runServer(new Server(api, mock({ seed }), { ...options, authenticate: "handlers" }));
+    await runServer(source, { api, handlers: mock({ seed }), options: { cors, authenticate: "handlers" } }, address);
   });
 }
 

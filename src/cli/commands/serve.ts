@@ -1,7 +1,7 @@
 import type { Command } from "commander";
+import { type Address, withAddress } from "../address.js";
 import { appFolderOf } from "../app-folder.js";
 import { UsageError } from "../exit.js";
-import { type Address, runServer, withAddress } from "../run-server.js";
 import type { Sources } from "../serve/assemble.js";
 import { isWatched, watchAndRestart } from "../serve/watch.js";
 
@@ -26,9 +26,9 @@ export function registerServe(program: Command): void {
     if (store === "") throw new UsageError("--store needs the name of a SQLite file, or a postgres:// URL.");
     if (watch && !isWatched()) return watchAndRestart([dir ?? source, handlers].filter((path) => path !== undefined));
 
-    const { Server } = await import("../../index.js");
+    const { runServer } = await import("../serve/run.js");
     const { fromApp, fromDefinition } = await import("../serve/assemble.js");
     const parts = await (dir === undefined ? fromDefinition(source, { handlers, store }) : fromApp(dir));
-    await runServer(new Server(parts.api, parts.handlers, { ...parts.options, ...address }));
+    await runServer(source, parts, address);
   });
 }

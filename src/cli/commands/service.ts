@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { runUntilSignal } from "../run-server.js";
+import { runUntilSignal } from "../signals.js";
 
 export function registerService(program: Command): void {
   program

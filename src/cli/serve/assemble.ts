@@ -3,7 +3,7 @@ import type { Behavior, LooseHandlers } from "../../server/handler-types.js";
 import type { ServerOptions } from "../../server/options.js";
 import { UsageError } from "../exit.js";
 import { faultLines } from "../faults.js";
-import { readDefinition } from "../read.js";
+import { readUnchecked } from "../read.js";
 import { type HandlersFile, readHandlersFile } from "./handlers-file.js";
 
 export interface Sources {
@@ -25,8 +25,9 @@ export async function fromApp(dir: string): Promise<Parts> {
   return app;
 }
 
+/** The server checks the definition, so it is not checked here as well. */
 export async function fromDefinition(source: string, { handlers, store }: Sources): Promise<Parts> {
-  const api = await readDefinition(source);
+  const api = (await readUnchecked(source)) as ApiDefinition;
   const file = handlers === undefined ? {} : await readHandlersFile(handlers, api);
   if (store !== undefined) return { api, handlers: await stored(store, file), options: file.options };
   if (file.authorize !== undefined) {

@@ -3,7 +3,7 @@ import { importModule } from "../../definition/load/module.js";
 import type { ApiDefinition } from "../../definition/types.js";
 import type { Behavior, LooseHandlers } from "../../server/handler-types.js";
 import type { ServerOptions } from "../../server/options.js";
-import { isObject } from "../../validator/json.js";
+import { isObject, own } from "../../validator/json.js";
 
 export interface HandlersFile {
   readonly handlers?: LooseHandlers | Behavior | undefined;
@@ -21,7 +21,7 @@ export async function readHandlersFile(file: string, api: ApiDefinition): Promis
   const { default: main, ...named } = await importModule(file);
   const members = Object.entries(main ?? {});
   const isSetting = ([name]: [string, unknown]): boolean =>
-    SETTINGS.includes(name) && !Object.hasOwn(api.resources, name);
+    SETTINGS.includes(name) && own(own(api, "resources"), name) === undefined;
   const apart = Object.entries(named).filter(([name, value]) => !isObject(main) || main[name] !== value);
   const settings = Object.fromEntries([...members.filter(isSetting), ...apart]);
   const resources = isObject(main) ? Object.fromEntries(members.filter((member) => !isSetting(member))) : main;

@@ -25,6 +25,8 @@ export async function loadData(file: string): Promise<unknown> {
 /** Without a known extension, as from a pipe, text is JSON if it starts like JSON, and else YAML. */
 export async function parseData(text: string, file: string, extension = ""): Promise<unknown> {
   if (text.trim() === "") throw new LoadError(file, "there is nothing in it");
+  if (text.startsWith("```"))
+    throw new LoadError(file, "it starts with a Markdown fence; remove the lines of ```", { line: 1 });
   const parse = PARSERS.get(extension) ?? (/^\s*[{[/]/.test(text) ? parseJson : parseYaml);
   try {
     return await parse(text, file);

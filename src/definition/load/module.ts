@@ -7,6 +7,12 @@ import { decodeText, readBytes } from "./text.js";
 
 export const MODULE_EXTENSIONS = [".ts", ".mts", ".cts", ".js", ".mjs", ".cjs", ".coffee"];
 
+export const isModule = (file: string): boolean => MODULE_EXTENSIONS.includes(extname(file).toLowerCase());
+
+/** Whether this is the object of a module's named exports. */
+export const isNamespace = (value: unknown): boolean =>
+  typeof value === "object" && value !== null && ("__esModule" in value || Symbol.toStringTag in value);
+
 /** `default` is the default export, else `module.exports`, else the object of all the named exports. */
 export type Exports = Readonly<Record<string, unknown>>;
 
