@@ -1,4 +1,4 @@
-import type { Content, Outgoing } from "../../definition/typing/bodies.js";
+import type { Content, Serializable } from "../../definition/typing/bodies.js";
 import type { Get, Name } from "../../definition/typing/tools.js";
 import type { Link, StreamEvent } from "../context-types.js";
 
@@ -14,9 +14,9 @@ export type NotFound<Action> = Action extends { method: "GET" } ? null : never;
 
 type Returned<Body> = Body extends { kind: infer Kind }
   ? Kind extends "json"
-    ? Outgoing<Content<Body, "sent">, Link>
+    ? Serializable<Content<Body, "sent">, Link>
     : Kind extends "events" | "lines"
-      ? Items<Outgoing<Content<Body, "sent">, Link>>
+      ? Items<Serializable<Content<Body, "sent">, Link>>
       : string | Uint8Array | Blob | AsyncIterable<string | Uint8Array>
   : never;
 
@@ -31,4 +31,4 @@ export type PropertiesOf<Action, Value = JsonOf<Action>> = unknown extends Value
     ? never
     : Name<keyof Value>;
 
-export type PartOf<Action> = Partial<Outgoing<JsonOf<Action>, Link>> | null;
+export type PartOf<Action> = Serializable<Partial<JsonOf<Action>>, Link> | null;
