@@ -17,6 +17,7 @@ export async function printSizes(): Promise<void> {
     minify: true,
     metafile: true,
     write: false,
+    logLevel: "error",
     outdir: "out",
   });
   const counted = new Set<string>();

@@ -35,11 +35,7 @@ export class Client<const Api extends ApiDefinition = ApiDefinition> {
   static discover(url: string | URL, ...rest: unknown[]): unknown {
     const callback = takeCallback(rest);
     const options: DiscoverOptions = rest[0] ?? {};
-    const discover = async (): Promise<Client> => {
-      const api = await fetchDefinition(apiUrl(url), options);
-      return new Client(api, { ...options, url, patterns: options.patterns ?? false });
-    };
-    return deliver(discover(), callback);
+    return deliver(discover(url, options), callback);
   }
 
   constructor(api: Api, options: ClientOptions = {}) {
@@ -74,6 +70,12 @@ export class Client<const Api extends ApiDefinition = ApiDefinition> {
   clearCache(): void {
     this.#assembled.session.cache?.clear();
   }
+}
+
+// Outside the class, because a bundler renames a class that names itself.
+async function discover(url: string | URL, options: DiscoverOptions): Promise<Client> {
+  const api = await fetchDefinition(apiUrl(url), options);
+  return new Client(api, { ...options, url, patterns: options.patterns ?? false });
 }
 
 function apiUrl(given: string | URL): URL {

@@ -29,7 +29,7 @@ export interface CacheLimits {
 export interface ClientOptions extends Settings {
   /** Where the API is. Credentials go to this origin alone. */
   url?: string | URL;
-  headers?: Readonly<Record<string, string>>;
+  headers?: Readonly<Record<string, string | undefined>> | Iterable<readonly [string, string]>;
   fetch?: (request: Request) => Response | PromiseLike<Response>;
   cache?: boolean | CacheLimits;
   /** Whether the check of a body runs the definition's patterns. By default it does, unless that was discovered. */

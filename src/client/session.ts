@@ -1,4 +1,5 @@
 import { Cache } from "./cache/cache.js";
+import { inTime } from "./http/attempt.js";
 import { exchange } from "./http/exchange.js";
 import { mergeHeaders, withoutCredentials } from "./http/headers.js";
 import { type Answer, type ApiRequest, describe, type Effective } from "./http/types.js";
@@ -6,6 +7,7 @@ import type { CallOptions, ClientOptions } from "./options.js";
 import { problemOf, ResponseError } from "./response/error.js";
 import { type Caller, ResponseContext } from "./response/response.js";
 import type { ClientResponse } from "./response-types.js";
+import type { HeaderMap } from "./transport/types.js";
 
 const DEFAULTS = { timeoutMs: 30_000, retries: 2, maxBytes: 128 << 20 };
 
@@ -36,6 +38,13 @@ export class Session implements Caller {
     });
   }
 
+  /** The client's headers under those of one request, whose own credentials win over a header that is sent with all. */
+  headersOf(call: Pick<CallOptions, "authorization" | "headers">): HeaderMap {
+    const headers = mergeHeaders(this.options.headers, call.headers);
+    if (call.authorization !== undefined) delete headers.authorization;
+    return headers;
+  }
+
   /** The only way to the network, so the only place where credentials are added or withheld. */
   async send(request: ApiRequest): Promise<Answer> {
     request.options.signal?.throwIfAborted();
@@ -48,7 +57,10 @@ export class Session implements Caller {
     const { method, url, headers, options } = request;
     if (url.origin !== this.origin) return { ...request, headers: withoutCredentials(headers) };
     const given = headers.authorization ?? options.authorization;
-    const authorization = typeof given === "function" ? await given({ method, url: url.href }) : given;
+    const authorization = typeof given === "function" ? await inTime(given({ method, url: url.href }), request) : given;
+    if (authorization && typeof authorization !== "string") {
+      throw new TypeError('`authorization` is the text of the header, such as "Bearer abc"');
+    }
     return authorization ? { ...request, headers: { ...headers, ...mergeHeaders({ authorization }) } } : request;
   }
 

@@ -22,6 +22,7 @@ describe.runIf(needsBrowser())("in Chromium, across origins", () => {
       splitting: true,
       outdir: "out",
       write: false,
+      logLevel: "error",
     });
     shared.files = new Map(outputFiles.map(({ path, text }) => [`/${basename(path)}`, text]));
     shared.browser = await launchBrowser();

@@ -20,6 +20,15 @@ describe("against the server", () => {
     expect((await book.author.get()).cached).toBe(false);
   });
 
+  test("a write on an embed's ETag is refused rather than unconditional, and the next read has the real one", async () => {
+    const { resources } = await library();
+    const author = resources.author({ id: 1 });
+    const rename = async () => author.put({ name: "A Lady" }, { ifMatch: (await author.get()).etag });
+    await resources.book({ id: 1 }).get();
+    expect((await failure(rename())).status).toBe(412);
+    expect((await rename()).resource.name).toBe("A Lady");
+  });
+
   test("a filtered embed is not learnt, and versions and props are kept apart", async () => {
     const { resources } = await library();
     const book = resources.book({ id: 1 });

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { Client, ResponseError } from "patchboard/client";
 import { describe, expect, test } from "vitest";
 import { api, library, type } from "./library.js";
-import { all, failure } from "./support.js";
+import { all, failure, json, peer, things } from "./support.js";
 
 describe("actions", () => {
   test("a discovered client creates a resource, and deletes it through what was returned", async () => {
@@ -73,7 +73,6 @@ describe("actions", () => {
     const { resources, state } = await library();
     expect(() => resources.echo({ text: ".." })).toThrow(/needs a value for "text"/);
     expect(() => resources.book("7")).toThrow(/takes a URL, or its values as an object: { id }/);
-    expect(() => resources.book(7)).toThrow(/needs a value for "id"/);
     await expect(resources.book.get()).rejects.toThrow(/needs a value for "id"/);
     await expect(resources.me.get({ headers: { a: "b\r\nc: d" } })).rejects.toThrow(/header "a"/);
     await expect(resources.me.get({ authorization: "Bearer a\n" })).rejects.toThrow(/header "authorization"/);
@@ -160,6 +159,25 @@ describe("pages", () => {
   });
 });
 
+describe("arguments", () => {
+  test("a URL, Headers and URLSearchParams stand for text and objects", async () => {
+    const { url, requests } = await peer((_, response) => json(response, {}));
+    const { thing } = new Client(things, { url, headers: new Headers({ "X-A": "1" }) }).resources;
+    const query = new URLSearchParams("tag=a&tag=b");
+    await thing(new URL("/things/7", url)).get({ headers: new Headers({ "X-B": "2" }), query, props: ["part"] });
+    expect(requests).toMatchObject([{ url: "/things/7?tag=a&tag=b&props=part", headers: { "x-a": "1", "x-b": "2" } }]);
+  });
+
+  test("a mistake is named, and nothing is sent", async () => {
+    const { resources, state } = await library();
+    await expect(resources.books.list({ cursor: 2 })).rejects.toThrow("give it as { query: { cursor } }");
+    await expect(resources.me.get({ authorization: { token: "a" } })).rejects.toThrow(/text of the header/);
+    await expect(resources.me.get({ headers: { "a b": "1" } })).rejects.toThrow(/The header "a b"/);
+    for (const value of [7, null]) expect(() => resources.book(value)).toThrow("as an object: { id }");
+    expect(state.requests).toEqual([]);
+  });
+});
+
 describe("batch", () => {
   test("calls travel together, and each ends by itself", async () => {
     const { client, server } = await library();
@@ -184,6 +202,25 @@ describe("batch", () => {
     expect([missing.reason.status, invalid.reason.status, other.value.resource.name]).toEqual([404, 400, "bob"]);
     expect((await created.value.resource.delete()).status).toBe(204);
   });
+
+  test.each([{ authorization: "Bearer ann" }, { authorization: undefined, headers: { Authorization: "Bearer ann" } }])(
+    "a call's credentials win over the batch's, and the batch's over the client's %j",
+    async (options) => {
+      const { client } = await library(options);
+      const calls = ({ me }) => [
+        me.get(),
+        me.get({ authorization: "Bearer ann" }),
+        me.get({ headers: { Authorization: "Bearer cy" } }),
+        me.get({ authorization: "" }),
+        me.get({ authorization: () => undefined }),
+      ];
+      const callers = async (batch) =>
+        (await client.batch(calls, batch)).map(({ value, reason }) => value?.resource.name ?? reason.status);
+      expect(await callers()).toEqual(["ann", "ann", "cy", 401, 401]);
+      expect(await callers({ authorization: "Bearer bob" })).toEqual(["bob", "ann", "cy", 401, 401]);
+      expect(await callers({ authorization: "" })).toEqual([401, "ann", "cy", 401, 401]);
+    },
+  );
 
   test("bytes survive both ways", async () => {
     const { client, resources } = await library();

@@ -30,3 +30,7 @@ test("where code cannot be generated, a body is sent unchecked", async () => {
   const create = "(await resources.things.create(1).catch((error) => error)).status";
   expect(await Promise.all([run(create), run(create, "--disallow-code-generation-from-strings")])).toEqual([400, 200]);
 });
+
+test("the built class keeps its name", async () => {
+  expect(await run("Client.name")).toBe("Client");
+});

@@ -1,6 +1,7 @@
 import { storedBody } from "../http/body.js";
-import { mediaType } from "../http/headers.js";
+import { keepHeaders, mediaType, mergeHeaders } from "../http/headers.js";
 import { type Answer, type ApiRequest, describe } from "../http/types.js";
+import type { CallOptions } from "../options.js";
 import type { AssembledApi } from "../resources/api.js";
 import { isChunks } from "../transport/types.js";
 import { type BatchOptions, type BatchRequest, type BatchResult, sendItems } from "./items.js";
@@ -17,8 +18,8 @@ export async function sendCalls(api: AssembledApi, build: () => unknown, options
   const sent = new Promise<Map<BatchRequest, BatchResult>>((resolve) => {
     start = resolve;
   });
-  api.divert = async (checked) => {
-    const written = checked.then(async (request) => ({ request, item: await toItem(request, api) }));
+  api.divert = async (checked, call) => {
+    const written = checked.then(async (request) => ({ request, item: await toItem(request, call, api) }));
     writing.push(written);
     const { request, item } = await written;
     return api.session.accept(toAnswer((await sent).get(item) as BatchResult, request.url), request);
@@ -45,13 +46,15 @@ async function send(
   return new Map(items.map((item, index) => [item, results[index] as BatchResult]));
 }
 
-async function toItem(request: ApiRequest, { session }: AssembledApi): Promise<BatchRequest> {
+async function toItem(request: ApiRequest, call: CallOptions, { session }: AssembledApi): Promise<BatchRequest> {
   const { method, url, body, options } = request;
   options.signal?.throwIfAborted();
   if (isChunks(body)) throw new TypeError(`${describe(request)} has a stream for a body, which a batch cannot carry`);
-  // An item inherits the batch's credentials, unless its call has others.
-  const { headers } =
-    options.authorization === session.options.authorization ? request : await session.authorize(request);
+  // An item inherits the batch's credentials unless its call has its own, and an empty header stands for none.
+  const headers =
+    (call.authorization ?? mergeHeaders(call.headers).authorization) === undefined
+      ? keepHeaders(request.headers, (name) => name !== "authorization")
+      : { authorization: "", ...(await session.authorize(request)).headers };
   const item = { method, url: url.href, headers };
   if (body === undefined) return item;
   if (typeof body === "string") {

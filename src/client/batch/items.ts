@@ -36,7 +36,7 @@ export async function sendItems(
   const request: ApiRequest = {
     method: "POST",
     url: new URL(`${addresses.base}/_batch`),
-    headers: mergeHeaders(session.options.headers, { accept: json, "content-type": json }),
+    headers: mergeHeaders(session.headersOf(options), { accept: json, "content-type": json }),
     body: JSON.stringify(items),
     options: session.effective(options),
   };

@@ -8,6 +8,9 @@ import type { HeaderMap, Outgoing } from "../transport/types.js";
 import { embedsOf, ownUrlOf } from "./embeds.js";
 import { Store } from "./store.js";
 
+/** An embed has no ETag. This one fails every `If-Match`, where none at all would make the write unconditional. */
+const EMBED_ETAG = 'W/"embedded"';
+
 /** Every header is part of the key. So credentials never mix, wherever they travel, and `Vary` holds by itself. */
 const keyOf = (url: URL, { accept, ...others }: HeaderMap): string =>
   JSON.stringify([url.href, mediaType(accept)?.key ?? accept, others]);
@@ -61,7 +64,7 @@ export class Cache {
     const writes = this.#writes;
     const etag = known?.headers.etag;
     let answer = await exchange(
-      etag ? { ...request, headers: { ...request.headers, "if-none-match": etag } } : request,
+      etag && etag !== EMBED_ETAG ? { ...request, headers: { ...request.headers, "if-none-match": etag } } : request,
     );
     if (known && answer.status === 304) {
       answer = recall(answer.url, { ...known.headers, age: "0", ...describingDecoded(answer.headers) }, known.bytes);
@@ -85,7 +88,8 @@ export class Cache {
     for (const embed of embedsOf({ url, headers: answer.headers, bytes })) {
       room -= embed.bytes.length;
       if (room < 0) break;
-      const entry = { ...embed, headers: { "content-type": embed.type }, freshUntil: until(embed.maxAge) };
+      const headers = { "content-type": embed.type, etag: EMBED_ETAG };
+      const entry = { ...embed, headers, freshUntil: until(embed.maxAge) };
       this.#store.set(keyOf(embed.url, { ...request.headers, accept: embed.type }), entry);
     }
     if (maxAge > 0 || etag) {

@@ -61,3 +61,15 @@ export class Attempt {
     this.#forgetCaller();
   }
 }
+
+/** Waits for the caller's own code, but not past the request's time-out or its signal. */
+export async function inTime<T>(value: T | PromiseLike<T>, request: ApiRequest): Promise<T> {
+  if (typeof value !== "object") return value;
+  const settled = Promise.resolve(value);
+  const isOver = settled.catch(() => {});
+  const attempt = new Attempt(request);
+  attempt.startClock();
+  await attempt.wait(isOver);
+  attempt.end();
+  return settled;
+}

@@ -1,5 +1,5 @@
 import { type MediaType, parseMediaType } from "../../definition/media-type.js";
-import { formatValue, type UrlValues } from "../../definition/url.js";
+import { formatValue } from "../../definition/url.js";
 import type { ByteRange } from "../options.js";
 import { type HeaderMap, isHarmless } from "../transport/types.js";
 
@@ -13,15 +13,19 @@ export function mediaType(text = ""): MediaType | undefined {
   return types.get(text);
 }
 
+/** The fields of an object, or of a FormData, a URLSearchParams, a Headers or a Map. */
+export const entriesOf = (fields: unknown): [string, unknown][] =>
+  Symbol.iterator in Object(fields) ? [...(fields as Iterable<[string, unknown]>)] : Object.entries(fields ?? {});
+
 /** Lower-case names and text values. Of two with one name the later wins, and `undefined` is left out. */
-export function mergeHeaders(...sets: (UrlValues | undefined)[]): HeaderMap {
+export function mergeHeaders(...sets: (object | undefined)[]): HeaderMap {
   const headers: HeaderMap = {};
   for (const set of sets) {
-    for (const [name, value] of Object.entries(set ?? {})) {
+    for (const [name, value] of entriesOf(set)) {
       if (value === undefined || value === null) continue;
       const text = Array.isArray(value) ? value.map(formatValue).join(", ") : formatValue(value);
       // The value is not quoted, because it may be a secret.
-      if (/[^\t -~\x80-\xff]/.test(text))
+      if (/[^\t -~\x80-\xff]/.test(text) || /[^\w!#-'*+.^`|~-]/.test(name))
         throw new TypeError(`The header "${name}" has a character that none may have`);
       headers[name.toLowerCase()] = text;
     }

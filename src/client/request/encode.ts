@@ -1,9 +1,9 @@
 import type { Action } from "../../definition/model.js";
 import { formatQuery } from "../../definition/url.js";
-import { mediaType } from "../http/headers.js";
+import { entriesOf, mediaType } from "../http/headers.js";
 import type { HeaderMap, Payload } from "../transport/types.js";
 import { encodeMultipart } from "./multipart.js";
-import { chunksOf, entriesOf, isUpload, toPayload } from "./upload.js";
+import { chunksOf, isUpload, toPayload } from "./upload.js";
 
 /** Writes a body as its type asks, and completes `headers` to describe it. */
 export function encodeBody(body: unknown, action: Action, headers: HeaderMap): Payload {

@@ -21,11 +21,16 @@ export function toPayload(upload: Upload): Payload {
   return chunksOf(isWebStream(upload) ? fromWebStream(upload) : upload);
 }
 
+/** Closes the Node file streams of a body whose call failed. One that was never read would stay open for good. */
+export function closeFiles(body: unknown): void {
+  const fields = isUpload(body) || typeof body !== "object" ? [body] : Object.values(body ?? {}).flat();
+  for (const field of fields) {
+    const file: unknown = Object(field).content ?? field;
+    if (isChunks(file)) (file as { close?(): void }).close?.();
+  }
+}
+
 export async function* chunksOf(source: AsyncIterable<Uint8Array | string>): Chunks {
   const encoder = new TextEncoder();
   for await (const chunk of source) yield typeof chunk === "string" ? encoder.encode(chunk) : chunk;
 }
-
-/** The fields of an object, a FormData, a URLSearchParams or a Map. */
-export const entriesOf = (fields: unknown): [string, unknown][] =>
-  Symbol.iterator in Object(fields) ? [...(fields as Iterable<[string, unknown]>)] : Object.entries(fields ?? {});

@@ -2,6 +2,7 @@ import type { Mapping } from "../../definition/model.js";
 import { writeTemplate } from "../../definition/template.js";
 import { formatTarget, type UrlValues } from "../../definition/url.js";
 import { httpUrl } from "../http/headers.js";
+import { isObject } from "./outline.js";
 
 /** Goes from a mapping to its URLs, and back. */
 export class Addresses {
@@ -13,10 +14,12 @@ export class Addresses {
     this.base = base;
   }
 
-  of(mapping: Mapping, values?: UrlValues | string): URL {
-    if (typeof values !== "string") return new URL(this.#root(mapping) + formatTarget(mapping, values));
-    const url = httpUrl(values, this.base);
-    if (url && /^(\/|https?:)/i.test(values)) return url;
+  of(mapping: Mapping, values: UrlValues | URL | string = {}): URL {
+    if (isObject(values) && !(values instanceof URL)) {
+      return new URL(this.#root(mapping) + formatTarget(mapping, values));
+    }
+    const url = httpUrl(`${values}`, this.base);
+    if (url && /^(\/|https?:)/i.test(`${values}`)) return url;
     const names = mapping.params.map(({ name }) => name).join(", ");
     throw new TypeError(`The mapping "${mapping.name}" takes a URL, or its values as an object: { ${names} }`);
   }

@@ -3,15 +3,18 @@ import type { UrlValues } from "../../definition/url.js";
 import { Checker } from "../check/checker.js";
 import { httpUrl, mediaType } from "../http/headers.js";
 import type { Answer, ApiRequest } from "../http/types.js";
+import type { CallOptions } from "../options.js";
 import { buildRequest } from "../request/build.js";
+import { closeFiles } from "../request/upload.js";
 import { ResponseContext } from "../response/response.js";
 import type { Session } from "../session.js";
+import { isChunks } from "../transport/types.js";
 import { define, defineActions, isCalledUnasked, type Perform } from "./actions.js";
 import { Addresses } from "./addresses.js";
 import { Finder } from "./finder.js";
 
 /** Takes a request that is still being prepared, and gives its answer. */
-export type Dispatch = (request: Promise<ApiRequest>) => Promise<Answer>;
+export type Dispatch = (request: Promise<ApiRequest>, call: CallOptions) => Promise<Answer>;
 
 /** A definition, assembled into objects whose methods send requests. */
 export class AssembledApi {
@@ -35,7 +38,7 @@ export class AssembledApi {
   }
 
   #callable(mapping: Mapping): object {
-    const callable = (values?: UrlValues | string): object => {
+    const callable = (values?: UrlValues | URL | string): object => {
       const url = this.addresses.of(mapping, values);
       const located = { url: url.href };
       defineActions(located, mapping.resource, () => url, this.#perform, { isTaken: (name) => name === "url" });
@@ -49,11 +52,16 @@ export class AssembledApi {
     const address = locate();
     const request = buildRequest(this.session, action, address, body, options);
     const checked = this.#checker.check(request, action).then(() => request);
-    const answer = await (this.divert ? this.divert(checked) : this.session.send(await checked));
-    return new ResponseContext(answer, request, {
-      send: (next) => this.session.send(next),
-      adopt: (data, from) => this.#adopt(data, from, action, address),
-    });
+    try {
+      const answer = await (this.divert ? this.divert(checked, options) : this.session.send(await checked));
+      return new ResponseContext(answer, request, {
+        send: (next) => this.session.send(next),
+        adopt: (data, from) => this.#adopt(data, from, action, address),
+      });
+    } catch (error) {
+      if (isChunks(request.body)) closeFiles(body);
+      throw error;
+    }
   };
 
   #adopt(data: unknown, { headers, url: base }: Answer, { responseTypes, method }: Action, address: URL): void {

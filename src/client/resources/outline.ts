@@ -57,6 +57,10 @@ export class Outlines {
         const found = keys.reduce((at: Written, key) => (Object.hasOwn(at ?? {}, key) ? at[key] : undefined), document);
         if (found) return [found, document];
       }
+      const anchored = Object.values<Written>({ document, ...document?.definitions, ...document?.$defs }).find(
+        (each) => each?.$anchor === name || (each?.$id ?? each?.id) === `#${name}`,
+      );
+      if (anchored) return [anchored, document];
     }
     return undefined;
   }
@@ -90,5 +94,5 @@ export class Outlines {
 
 function hasAddress(schema: Written, address: string): boolean {
   const id: unknown = schema?.$id ?? schema?.id;
-  return typeof id === "string" && `/${id.replace(/#$/, "")}`.endsWith(`/${address}`);
+  return typeof id === "string" && `/${id.replace(/#$/, "")}`.endsWith(`/${address.replace(/^(\.*\/)+/, "")}`);
 }

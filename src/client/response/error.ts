@@ -13,6 +13,10 @@ export interface ReceivedProblem {
   [extension: string]: unknown;
 }
 
+/** A server may send anything where text belongs. */
+const joinTexts = (values: unknown[], between: string): string =>
+  values.filter((value) => typeof value === "string").join(between);
+
 /** A refusal: by the server, or by the client's own check of a body, in which case there is no `response`. */
 export class ResponseError extends Error {
   override readonly name = "ResponseError";
@@ -22,8 +26,8 @@ export class ResponseError extends Error {
 
   constructor(message: string, problem: ReceivedProblem, response?: ClientResponse) {
     const first = problem.errors?.[0];
-    const reasons = [problem.detail ?? problem.title, first?.message && `(${first.pointer}: ${first.message})`];
-    const reason = reasons.filter((text) => typeof text === "string").join(" ");
+    const fault = joinTexts([first?.pointer, first?.message], ": ");
+    const reason = joinTexts([problem.detail ?? problem.title, fault ? `(${fault})` : undefined], " ");
     super(reason ? `${message}: ${reason.slice(0, 500)}` : message);
     this.status = response?.status ?? problem.status;
     this.problem = problem;

@@ -18,6 +18,12 @@ export interface Caller {
   adopt?(data: unknown, answer: Answer): void;
 }
 
+/** A view may be touched long before it is awaited, or only by a destructuring, and its failure must wait till then. */
+function awaitedOrNot<T>(view: Promise<T>): Promise<T> {
+  view.catch(() => {});
+  return view;
+}
+
 /** The one class behind `ClientResponse` and `StreamResponse`. */
 export class ResponseContext {
   readonly status: number;
@@ -66,26 +72,32 @@ export class ResponseContext {
   }
 
   get data(): Promise<unknown> {
-    this.#data ??= this.#parse();
+    this.#data ??= awaitedOrNot(this.#parse());
     return this.#data;
   }
 
   get body(): Promise<string> {
-    this.#body ??= this.#answer.body.bytes().then((bytes) => decodeText(bytes, this.headers));
+    this.#body ??= awaitedOrNot(this.#answer.body.bytes().then((bytes) => decodeText(bytes, this.headers)));
     return this.#body;
   }
 
   get stream(): ByteStream {
-    this.#stream ??= toStream(this.#answer.body.chunks("decoded"), () => this.cancel());
+    this.#stream ??= toStream(this.#answer.body.chunks("decoded"), () => this.#release());
     return this.#stream;
   }
 
   get raw(): ByteStream {
-    this.#raw ??= toStream(this.#answer.body.chunks("raw"), () => this.cancel());
+    this.#raw ??= toStream(this.#answer.body.chunks("raw"), () => this.#release());
     return this.#raw;
   }
 
   cancel(): void {
+    // A Node stream that failed instead would take the process with it, unless someone listens.
+    for (const view of [this.#stream, this.#raw]) (view as { destroy?(): void } | undefined)?.destroy?.();
+    this.#release();
+  }
+
+  #release(): void {
     this.#isCancelled = true;
     this.#answer.body.cancel();
   }

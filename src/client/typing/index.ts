@@ -30,5 +30,5 @@ type ClientMapping<All, Mapping> = Mapping extends {
 
 /** A mapping is called with its parameters and query, or with a URL that it has given. */
 type Callable<Values, Located> = Empty extends Values
-  ? (values?: ([keyof Values] extends [never] ? Record<string, never> : Values) | string) => Located
-  : (values: Values | string) => Located;
+  ? (values?: ([keyof Values] extends [never] ? Record<string, never> : Values) | string | URL) => Located
+  : (values: Values | string | URL) => Located;
