@@ -195,3 +195,27 @@ describe("served", () => {
     expect(Object.keys((await response.json()).mappings)).toEqual(["blogs", "blog"]);
   });
 });
+
+test("a generated schema keeps its own references, and its resource its url", async () => {
+  const builder = new Builder("tree");
+  builder.define("leaf", { path: "/leaf" }).schema({ required: ["color"] });
+  builder
+    .define("node", { template: "/nodes/:id" })
+    .put()
+    .schema({
+      $schema: "https://json-schema.org/draft/2020-12/schema",
+      $defs: { id: { type: "integer" } },
+      properties: { id: { $ref: "#/$defs/id" }, next: { $ref: "#" }, leaf: { $ref: "#/definitions/leaf" } },
+      additionalProperties: false,
+    });
+  expect(validateApi(builder.api)).toMatchObject({ errors: [], warnings: [] });
+  const handlers = { node: { put: ({ request }) => ({ ...request.body, url: "/here" }) } };
+  const server = new Server(builder.api, handlers, { log: false });
+  const put = (id, body) => {
+    const init = { method: "PUT", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
+    return server.fetch(new Request(`http://localhost/nodes/${id}`, init));
+  };
+  expect(await (await put(1, { next: { id: 2 } })).json()).toEqual({ next: { id: 2 }, url: "/here" });
+  const refused = await Promise.all([put("x", {}), put(1, { next: { id: "2" } }), put(1, { leaf: {} })]);
+  expect(refused.map(({ status }) => status)).toEqual([404, 400, 400]);
+});

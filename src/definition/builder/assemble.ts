@@ -1,11 +1,13 @@
 import { BASE_SCHEMA_ID } from "../base-schema.js";
 import type { ApiDefinition } from "../types.js";
 import { type Naming, writeAction } from "./actions.js";
+import { nested } from "./nest.js";
 import type { ResourceDraft, ResourceSchema } from "./options.js";
 import { paramsWriter } from "./params.js";
 
 /** Turns what a Builder was told into a definition. */
-export function assemble(api: string, resources: readonly ResourceDraft[]): ApiDefinition {
+export function assemble(api: string, drafts: readonly ResourceDraft[]): ApiDefinition {
+  const resources = drafts.map((draft) => ({ ...draft, schema: draft.schema && nested(draft.name, draft.schema) }));
   const sent = sentResources(resources);
   const typeOf = (name: string): string => `application/vnd.${api}.${name}+json;version=1.0`;
   const naming: Naming = {
