@@ -3,8 +3,8 @@ import type { JsonSchema } from "../../validator/node.js";
 import { defined, type Members, OWN_EXTENSION } from "../document.js";
 import { modernize, OLDER_KEYWORDS } from "./dialect.js";
 import { discriminate } from "./discriminator.js";
-import { mendEnum } from "./enums.js";
 import { child, type Found, field } from "./found.js";
+import { mendMistyped } from "./mistyped.js";
 import type { Source } from "./source.js";
 import { isPattern, names, VALUE_READERS } from "./values.js";
 
@@ -44,7 +44,7 @@ export function convert(found: Found, conversion: Conversion): Members {
     (name) => ((field(found, "properties") as Members)[name] as Members | null)?.required === true,
   );
   if (flagged.length > 0) schema.required = [...new Set([...((schema.required as string[]) ?? []), ...flagged])];
-  mendEnum(schema, found, source);
+  mendMistyped(schema, found, source);
   discriminate(schema, found, source);
   return modernize(schema, found, source, conversion.refHidesSiblings);
 }
