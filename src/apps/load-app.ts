@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { Fault } from "../definition/checks/fault.js";
+import { toPath } from "../definition/load/path.js";
 import type { ApiDefinition } from "../definition/types.js";
 import type { Behavior, LooseHandlers } from "../server/handler-types.js";
 import type { ServerOptions } from "../server/options.js";
@@ -25,7 +26,8 @@ export interface App {
 }
 
 /** Translates the app in a folder into a definition and its handlers. Throws a `DefinitionError` if it has errors. */
-export async function loadApp(dir: string, { url = process.env.NATS_URL }: AppOptions = {}): Promise<App> {
+export async function loadApp(place: string | URL, { url = process.env.NATS_URL }: AppOptions = {}): Promise<App> {
+  const dir = toPath(place);
   const inspection = await inspectValidApp(dir, { overNats: Boolean(url), importServices: !url });
   const { file, app, api, groups, middleware, views, catalog, validation } = inspection;
 

@@ -40,6 +40,11 @@ const program = new Command("patchboard")
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : report(error)));
 
+// Node would end without a word.
+process.once("beforeExit", () => {
+  process.exitCode = report(new Error("A module waits for a promise that will never settle."));
+});
+
 try {
   for (const register of COMMANDS) register(program);
   await program.parseAsync();

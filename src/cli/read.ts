@@ -6,6 +6,7 @@ import { decodeText } from "../definition/load/text.js";
 import type { ApiDefinition } from "../definition/types.js";
 import { appFolderOf } from "./app-folder.js";
 import { fetchText, isUrl } from "./fetch-text.js";
+import { printingAside } from "./write.js";
 
 const STANDARD_INPUT = "-";
 
@@ -19,10 +20,10 @@ export async function readData(source: string): Promise<unknown> {
 export async function readUnchecked(source: string): Promise<unknown> {
   if (source === STANDARD_INPUT || isUrl(source)) return readData(source);
   const dir = appFolderOf(source);
-  if (dir === undefined) return loadApi(source);
+  if (dir === undefined) return printingAside(() => loadApi(source));
   const { inspectValidApp } = await import("../apps/inspect.js");
   // The definition does not depend on the services, so they need not be here, and are not run.
-  return (await inspectValidApp(dir, { overNats: true, importServices: false })).api;
+  return (await printingAside(() => inspectValidApp(dir, { overNats: true, importServices: false }))).api;
 }
 
 /** The same, but one that has errors is refused with all of them. */

@@ -35,3 +35,15 @@ function identityOf(path: string): string | undefined {
     return undefined;
   }
 }
+
+/** Runs a user's code with what it prints sent to standard error, where it cannot spoil a command's result. */
+export async function printingAside<T>(run: () => Promise<T>): Promise<T> {
+  const { stdout, stderr } = process;
+  const { write } = stdout;
+  stdout.write = stderr.write.bind(stderr);
+  try {
+    return await run();
+  } finally {
+    stdout.write = write;
+  }
+}

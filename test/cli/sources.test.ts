@@ -1,6 +1,8 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { Server } from "patchboard";
+import { pathToFileURL } from "node:url";
+import { loadApi, Server } from "patchboard";
+import { loadApp } from "patchboard/apps";
 import { expect, onTestFinished, test } from "vitest";
 import { folder, listening, patchboard, start } from "./support.js";
 
@@ -61,4 +63,27 @@ test.each(["serve", "mock"])("%s says once where it listens, logs requests, and 
   expect(stdout.match(/Listening on/g)).toHaveLength(1);
   expect(stdout).toContain("/nowhere");
   expect((await patchboard([name, "bad.json"], { cwd })).stderr).toMatch(/^error: bad.json has \d errors?:/);
+});
+
+test("what a module prints stays out of the result", async () => {
+  const cwd = folder({ "api.mjs": `console.log("loaded .env"); export default ${JSON.stringify(api)};` });
+  const { stdout, stderr } = await patchboard(["validate", "api.mjs", "--json"], { cwd });
+  expect([JSON.parse(stdout).valid, stderr]).toEqual([true, "loaded .env\n"]);
+});
+
+test("a module that never ends, or imports a file in UTF-16, is named as the cause", async () => {
+  const cwd = folder({
+    "stuck.mjs": "await new Promise(() => {});",
+    "api.ts": 'export { default } from "./wide.js";',
+    "wide.ts": Buffer.from("\uFEFFexport default {};", "utf16le"),
+  });
+  const stuck = await patchboard(["validate", "stuck.mjs"], { cwd });
+  expect(stuck).toMatchObject({ code: 1, stderr: expect.stringContaining("never settle") });
+  expect((await patchboard(["validate", "api.ts"], { cwd })).stderr).toMatch(/wide.ts: .*UTF-16/);
+});
+
+test("a definition and an app may be named by a file URL", async () => {
+  const dir = folder({ "my api.json": api, "app.json": { name: "Empty", routes: [] } });
+  expect(await loadApi(pathToFileURL(join(dir, "my api.json")))).toEqual(api);
+  expect((await loadApp(pathToFileURL(dir), { url: "" })).api.title).toBe("Empty");
 });

@@ -78,6 +78,8 @@ describe("patchboard compile", () => {
   it("takes a module's default export, and no other", () => {
     write("text.ts", 'export default { type: "string" } as const;');
     write("named.ts", 'export const schema = { type: "string" };');
+    write("empty.cjs", "const schema = {};");
+    expect(cli("empty.cjs").status).toBe(1);
     write("text.mjs", cli("text.ts").stdout);
     expect(runStrictly([{ file: "text.mjs", documents: ["x", 1] }])[0].map(({ valid }) => valid)).toEqual([
       true,

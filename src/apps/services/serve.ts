@@ -1,4 +1,5 @@
 import type { Msg } from "@nats-io/transport-node";
+import { toPath } from "../../definition/load/path.js";
 import { type Call, callOf } from "./calls.js";
 import { connectBroker } from "./connect.js";
 import { importMethods, readServiceFolder } from "./folder.js";
@@ -18,10 +19,10 @@ export interface RunningService {
 
 /** Runs the service in a folder over NATS. Its copies are in one queue group, so each call goes to one of them. */
 export async function serveService(
-  dir: string,
+  dir: string | URL,
   { url = process.env.NATS_URL }: ServiceOptions = {},
 ): Promise<RunningService> {
-  const folder = await readServiceFolder(dir);
+  const folder = await readServiceFolder(toPath(dir));
   if (!url) throw new Error("A service needs a NATS server; set NATS_URL, such as nats://127.0.0.1:4222");
   const { name } = folder;
   const methods = await importMethods(folder);

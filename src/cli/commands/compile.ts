@@ -2,11 +2,12 @@ import { dirname, relative, sep } from "node:path";
 import { type Command, Option } from "commander";
 import { LoadError } from "../../definition/load/load-error.js";
 import { importModule, isModule, isNamespace } from "../../definition/load/module.js";
+import { isObject } from "../../validator/json.js";
 import type { Draft, JsonSchema } from "../../validator/node.js";
 import { UsageError } from "../exit.js";
 import { isUrl } from "../fetch-text.js";
 import { readData } from "../read.js";
-import { writeOutput } from "../write.js";
+import { printingAside, writeOutput } from "../write.js";
 
 interface Flags {
   readonly output?: string;
@@ -30,7 +31,8 @@ export function registerCompile(program: Command): void {
       const { standaloneModule } = await import("../../validator/standalone/index.js");
       if (/\.c[jt]s$/i.test(output ?? "")) throw new UsageError("The result is an ES module; name it .mjs or .js.");
       const schema = await readSchema(source);
-      const others = await Promise.all(ref.map((entry) => readReferenced(entry, source)));
+      const others: [string, JsonSchema][] = [];
+      for (const entry of ref) others.push(await readReferenced(entry, source));
       try {
         await writeOutput(standaloneModule(schema, { draft, formats, schemas: Object.fromEntries(others) }), output);
       } catch (cause) {
@@ -53,8 +55,9 @@ async function readReferenced(entry: string, source: string): Promise<[uri: stri
 
 async function readSchema(source: string): Promise<JsonSchema> {
   if (isUrl(source) || !isModule(source)) return (await readData(source)) as JsonSchema;
-  const schema = (await importModule(source)).default;
-  // Named exports alone would be read as a schema of unknown keywords, which passes everything.
-  if (isNamespace(schema)) throw new LoadError(source, "it has no default export; export the schema by default");
+  const schema = (await printingAside(() => importModule(source))).default;
+  // No exports, or named ones alone, would be read as a schema of unknown keywords, which passes everything.
+  if (isNamespace(schema) || (isObject(schema) && Object.keys(schema).length === 0))
+    throw new LoadError(source, "it has no default export; export the schema by default");
   return schema as JsonSchema;
 }

@@ -4,7 +4,7 @@ import { LoadError } from "../../definition/load/load-error.js";
 import { appFolderOf } from "../app-folder.js";
 import { faultLines } from "../faults.js";
 import { readUnchecked } from "../read.js";
-import { writeJson, writeOutput } from "../write.js";
+import { printingAside, writeJson, writeOutput } from "../write.js";
 
 export function registerValidate(program: Command): void {
   program
@@ -26,7 +26,8 @@ async function validate(source: string): Promise<Validation> {
     return validateApi(await readUnchecked(source));
   }
   const { inspectApp } = await import("../../apps/inspect.js");
-  return (await inspectApp(dir, { overNats: Boolean(process.env.NATS_URL), importServices: true })).validation;
+  const options = { overNats: Boolean(process.env.NATS_URL), importServices: true };
+  return (await printingAside(() => inspectApp(dir, options))).validation;
 }
 
 /** A program that asked for JSON gets it for a file that cannot be read too. */

@@ -3,12 +3,14 @@ import type { ApiDefinition } from "../types.js";
 import { loadData } from "./data.js";
 import { LoadError } from "./load-error.js";
 import { importModule, isModule, isNamespace } from "./module.js";
+import { toPath } from "./path.js";
 
 /**
  * Reads a definition from a JSON, YAML or CSON file, or runs a module that exports one, by default or as `api`.
  * It does not check the definition: `validateApi` does, and so does `new Server`.
  */
-export async function loadApi(file: string): Promise<ApiDefinition> {
+export async function loadApi(place: string | URL): Promise<ApiDefinition> {
+  const file = toPath(place);
   const api = isModule(file) ? await exportedApi(file) : await loadData(file);
   if (!isObject(api)) {
     throw new LoadError(file, 'this is not a definition, which is an object with "mappings" and "resources"');

@@ -3,7 +3,7 @@ import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { LoadError, messageOf } from "./load-error.js";
 import { findPackage } from "./peer.js";
-import { readText } from "./text.js";
+import { readBytes, readText } from "./text.js";
 
 interface Frame {
   readonly path: string;
@@ -21,6 +21,9 @@ export function moduleFailure(cause: unknown, file: string, filename: string): L
 
   const [, reason, path, line, column] = PARSE_ERROR.exec(messageOf(cause)) ?? [];
   if (reason && path) {
+    if (existsSync(path) && path !== filename && readBytes(path).subarray(0, 4).includes(0)) {
+      return new LoadError(shown(path), "a file that another imports cannot be in UTF-16; save it as UTF-8");
+    }
     const position = Number(line) > 0 ? { line: Number(line), column: Number(column) + 1 } : undefined;
     return new LoadError(shown(path), reason, position, { cause });
   }

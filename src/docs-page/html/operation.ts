@@ -33,7 +33,7 @@ export function operationArticle(operation: Operation, base: string): Markup {
     </article>`;
 }
 
-export function codeBlock(caption: string, code: string): Markup {
+function codeBlock(caption: string, code: string): Markup {
   return html`<figure><figcaption>${caption}</figcaption><pre><code>${code.trimEnd()}</code></pre></figure>`;
 }
 
