@@ -88,6 +88,13 @@ describe("patchboard compile", () => {
     expect(cli("named.ts")).toMatchObject({ status: 1, stderr: expect.stringContaining("no default export") });
   });
 
+  it("writes a module that a strict TypeScript project can hold", () => {
+    write("typed.json", '{ "type": "string" }');
+    cli("typed.json", "-o", "typed.ts");
+    const tsc = join(root, "node_modules/typescript-7/bin/tsc");
+    expect(node(tsc, "--noEmit", "--strict", "typed.ts")).toMatchObject({ status: 0, stdout: "" });
+  });
+
   it("says how to give another file, and writes no ES module as .cjs", () => {
     write("lone.json", '{ "$ref": "far.json" }');
     expect(cli("lone.json").stderr).toMatch(/^error: lone.json: .*--ref FILE/s);

@@ -21,6 +21,7 @@ export function standaloneModule(schema: JsonSchema | object, options: Standalon
   const root = prepare(rootOf(schema, options), {});
   const usesFormats = [...reachable(root)].some(({ keywords }) => formatCheck(keywords, options.formats));
   return `// Written by \`patchboard compile\`. To change it, change the schema and compile again.
+// @ts-nocheck
 const runtime = ${bundled("runtime")};
 const formatCheck = ${usesFormats ? `${bundled("formats")}.formatCheck` : "() => undefined"};
 const explainer = ${bundled("explainer")};
