@@ -129,3 +129,8 @@ test("bundles for a browser, with nothing of Node's", async () => {
   const { outputFiles } = await build(options);
   expect(outputFiles[0].text).not.toMatch(/\bprocess\.|\bBuffer\./);
 });
+
+test("a definition with errors is refused, not exported without its faulty parts", () => {
+  const api = { mappings: { a: { resource: "missing", path: "/a" } }, resources: {} };
+  expect(() => toOpenAPI(api)).toThrow("#/mappings/a/resource");
+});

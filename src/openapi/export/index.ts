@@ -2,7 +2,6 @@ import type { Mapping } from "../../definition/model.js";
 import { resolveModel } from "../../definition/resolve.js";
 import { parameterNames, writeTemplate } from "../../definition/template.js";
 import type { ApiDefinition } from "../../definition/types.js";
-import { isObject } from "../../validator/json.js";
 import {
   defined,
   extensionsOf,
@@ -21,9 +20,6 @@ import { Security } from "./security.js";
 
 /** A valid definition as an OpenAPI 3.1 document. */
 export function toOpenAPI(api: ApiDefinition): OpenApiDocument {
-  if (!isObject(api?.mappings) || !isObject(api.resources)) {
-    throw new TypeError('toOpenAPI takes a definition: an object with "mappings" and "resources"');
-  }
   const model = resolveModel(api);
   const components = new Components(model);
   const shared = {
