@@ -23,8 +23,16 @@ export function baseUrl({ root: { request, settings } }: Exchange): string {
   };
   const protocol =
     /^https?$/.exec(proxied("proto")?.toLowerCase() ?? "")?.[0] ?? (isEncrypted(socket) ? "https" : "http");
-  const host = [proxied("host"), first(headers[":authority"]), headers.host].find((text) => text && HOST.test(text));
+  const host = [proxied("host"), first(headers[":authority"]), headers.host].find((text) => text && isHost(text));
   return `${protocol}://${host ?? formatHost(socket.localAddress ?? "localhost", socket.localPort ?? 80)}${mountPath(request)}`;
+}
+
+/** Nearly every request names the same host, so the last good one is not parsed again. */
+let lastHost: string | undefined;
+
+function isHost(text: string): boolean {
+  if (text !== lastHost && HOST.test(text) && URL.canParse(`http://${text}`)) lastHost = text;
+  return text === lastHost;
 }
 
 const isEncrypted = (socket: Socket): boolean => (socket as { encrypted?: boolean }).encrypted === true;

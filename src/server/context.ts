@@ -10,7 +10,7 @@ import { HttpError, type ResponseHeaders, snakeCase } from "./http-error.js";
 import { FileContent, StreamItem } from "./send/content.js";
 import { checkPreconditions, stateOf } from "./send/etag.js";
 import { linkNextPage } from "./send/page.js";
-import { PendingLink } from "./shape/link.js";
+import { noteLink, PendingLink } from "./shape/link.js";
 import { STATUS_BY_NAME } from "./statuses.js";
 
 /** `respond.not_found()` and its kin. They are made when asked for, since a request uses one at most. */
@@ -106,7 +106,7 @@ export class RequestContext implements Context {
   get link(): Context["link"] {
     return (name, params, options) => {
       const target = formatTarget(this.#mapping(name), params);
-      this.#exchange.noteLink(name);
+      noteLink(this.#exchange, name);
       return new PendingLink(name, target, options?.optional === true);
     };
   }

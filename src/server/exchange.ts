@@ -1,10 +1,13 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Classified } from "./classify/classify.js";
+import { isGone } from "./closing.js";
 import type { ContentRange, Context, Logger, UploadedFile } from "./context-types.js";
 import type { ResponseHeaders } from "./http-error.js";
+import { Lifetime } from "./lifetime.js";
 import { withBindings } from "./log.js";
 import { refusal } from "./refusal.js";
+import { discard } from "./send/content.js";
 import type { Service } from "./service.js";
 import type { Settings } from "./settings.js";
 
@@ -47,15 +50,13 @@ export class Exchange {
 
   #id: string | undefined = undefined;
   #log: Logger | undefined = undefined;
-  #controller: AbortController | undefined = undefined;
-  #clock: NodeJS.Timeout | undefined = undefined;
-  #isWatching = false;
+  #lifetime: Lifetime | undefined = undefined;
 
   constructor(
     readonly service: Service,
     readonly request: ServedRequest,
     readonly response: ServerResponse,
-    readonly outlet: Outlet,
+    public outlet: Outlet,
     root?: Exchange,
   ) {
     this.settings = service.settings;
@@ -74,22 +75,16 @@ export class Exchange {
   }
 
   get signal(): AbortSignal {
-    const { root } = this;
-    if (!root.#controller) {
-      root.#controller = new AbortController();
-      root.#watch();
-    }
-    return root.#controller.signal;
+    return this.#life.signal;
   }
 
   /** Whether the caller has gone. */
   get isGone(): boolean {
-    const { request, response } = this.root;
-    return request.socket.destroyed || (response as { stream?: { destroyed: boolean } }).stream?.destroyed === true;
+    return isGone(this.root.response);
   }
 
   get isAborted(): boolean {
-    return this.root.#controller?.signal.aborted === true;
+    return this.root.#lifetime?.isAborted === true;
   }
 
   answer(status: number, content?: unknown, headers?: ResponseHeaders): void {
@@ -130,68 +125,42 @@ export class Exchange {
   }
 
   abort(reason: unknown): void {
-    this.root.#controller ??= new AbortController();
-    this.root.#controller.abort(reason);
+    this.#life.abort(reason);
   }
 
-  /** Notes a link, even one that will be left out: its absence tells of the caller's credentials too. */
-  noteLink(mapping: string): void {
-    for (const action of this.service.model.mappings.get(mapping)?.resource.actions.values() ?? []) {
-      if (action.method === "GET" && action.authorization) this.root.isPrivate = true;
-    }
-  }
-
-  /** Makes sure that the time limit is running. A request that is answered in one turn never needs it. */
+  /** Makes sure that the time limit is running. */
   startClock(): void {
-    if (this.root !== this || this.#clock || this.response.headersSent) return;
-    this.#clock = setTimeout(Exchange.#expire, this.settings.limits.timeoutMs, this);
-    this.#watch();
+    if (this.root === this && !this.response.headersSent)
+      this.#life.startClock(expire, this.settings.limits.timeoutMs, this);
   }
 
   restartClock(): void {
-    this.#clock?.refresh();
+    this.#lifetime?.restartClock();
   }
 
   stopClock(): void {
-    if (this.#clock) clearTimeout(this.#clock);
-    this.#clock = undefined;
+    this.#lifetime?.stopClock();
+  }
+
+  get #life(): Lifetime {
+    this.root.#lifetime ??= new Lifetime(this.root.response);
+    return this.root.#lifetime;
   }
 
   get #name(): string {
     return this.classified ? `The handler of ${this.classified.route.name}` : "A hook";
   }
-
-  static #expire(exchange: Exchange): void {
-    exchange.#clock = undefined;
-    if (exchange.response.headersSent) return;
-    const { timeoutMs } = exchange.settings.limits;
-    const isCallerSlow = exchange.isReceiving && !exchange.request.complete && exchange.request.readableLength === 0;
-    exchange.interrupt(
-      isCallerSlow
-        ? refusal("request_timeout", `The request did not arrive within ${timeoutMs} ms.`, {
-            headers: { connection: "close" },
-          })
-        : refusal("answer_timeout", `No answer was ready within ${timeoutMs} ms.`),
-    );
-  }
-
-  #watch(): void {
-    if (this.#isWatching) return;
-    this.#isWatching = true;
-    const { response } = this;
-    const onClose = (): void => {
-      this.stopClock();
-      if (!response.writableFinished || !response.headersSent)
-        this.abort(new DOMException("The caller has gone", "AbortError"));
-    };
-    if (this.isGone) onClose();
-    else response.on("close", onClose);
-  }
 }
 
-/** Lets go of a stream that will not be sent. */
-export function discard(content: unknown): void {
-  const stream = content as { destroy?: unknown; pipe?: unknown } | null | undefined;
-  if (typeof stream?.pipe === "function" && typeof stream.destroy === "function") stream.destroy();
-  else if (content instanceof ReadableStream && !content.locked) content.cancel().catch(() => {});
+function expire(exchange: Exchange): void {
+  const { request, response, settings } = exchange;
+  exchange.stopClock();
+  if (response.headersSent) return;
+  const within = `within ${settings.limits.timeoutMs} ms.`;
+  const isCallerSlow = exchange.isReceiving && !request.complete && request.readableLength === 0;
+  exchange.interrupt(
+    isCallerSlow
+      ? refusal("request_timeout", `The request did not arrive ${within}`, { headers: { connection: "close" } })
+      : refusal("answer_timeout", `No answer was ready ${within}`),
+  );
 }

@@ -1,5 +1,6 @@
 import { channel } from "node:diagnostics_channel";
 import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
+import { whenClosed } from "./closing.js";
 import type { Exchange } from "./exchange.js";
 import { isPromise } from "./values.js";
 
@@ -12,8 +13,7 @@ export function observe(exchange: Exchange): void {
   const { request, response, settings } = exchange;
   if (settings.hooks?.response) hookResponse(exchange);
   if (STARTED.hasSubscribers) STARTED.publish({ request, response });
-  if (ENDED.hasSubscribers)
-    response.once("close", () => ENDED.publish({ request, response, context: exchange.context }));
+  if (ENDED.hasSubscribers) whenClosed(response, () => ENDED.publish({ request, response, context: exchange.context }));
   if (settings.log === false) return;
 
   const start = performance.now();
@@ -21,7 +21,7 @@ export function observe(exchange: Exchange): void {
   // The query is left out, since callers put secrets there.
   const url = request.url?.split("?", 1)[0];
   response.setHeader("x-request-id", id);
-  response.on("close", () => {
+  whenClosed(response, () => {
     const { headersSent, statusCode } = response;
     const ms = Math.round((performance.now() - start) * 100) / 100;
     const line = {

@@ -22,6 +22,7 @@ export const REFUSALS = {
   unsupported_media_type: 415,
   unsupported_encoding: 415,
   range_not_satisfiable: 416,
+  expectation_failed: 417,
   headers_too_large: 431,
   internal_server_error: 500,
   not_implemented: 501,

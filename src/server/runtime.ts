@@ -3,12 +3,15 @@ import type { ApiDefinition } from "../definition/types.js";
 import { DefinitionError } from "../definition/validate.js";
 import { formatHost } from "./base-url.js";
 import { checkAtBoot, createService, logWarnings } from "./boot.js";
+import { routesAt } from "./classify/path.js";
+import { whenClosed } from "./closing.js";
 import { Exchange } from "./exchange.js";
 import { bindHandlers, checkHandlers } from "./handle/bind.js";
 import type { BehaviorEnvironment } from "./handler-types.js";
 import { HttpError } from "./http-error.js";
 import type { ServerOptions } from "./options.js";
 import { serve } from "./pipeline.js";
+import { refusal } from "./refusal.js";
 import { TO_CALLER } from "./send/answer.js";
 import type { Service } from "./service.js";
 import { resolveSettings } from "./settings.js";
@@ -67,12 +70,13 @@ export class Runtime {
 
   readonly handler: Middleware = (request, response, next) => {
     const located = this.#service.router.find(request.url ?? "/");
-    if (!located && next) {
+    if (next && (!located || routesAt(located.endpoint.routes, located).length === 0)) {
       next();
       return;
     }
     const exchange = new Exchange(this.#service, request, response, TO_CALLER);
-    if (!exchange.isGone) this.#guests.add(response.once("close", () => this.#guests.delete(response)));
+    this.#guests.add(response);
+    whenClosed(response, () => this.#guests.delete(response));
     if (this.#isReleased) exchange.fail(new HttpError(503, "The server is closed."));
     else if (this.#isReady) serve(exchange, located);
     else
@@ -96,10 +100,11 @@ export class Runtime {
     const service = this.#service;
     try {
       await this.ready;
-      const listener = await Listener.open(service, (request, response, awaitsContinue) => {
+      const listener = await Listener.open(service, (request, response, expectation) => {
         const exchange = new Exchange(service, request, response, TO_CALLER);
-        exchange.awaitsContinue = awaitsContinue;
-        serve(exchange, service.router.find(request.url ?? "/"));
+        exchange.awaitsContinue = expectation !== undefined;
+        if (expectation === "other") exchange.fail(unmetExpectation());
+        else serve(exchange, service.router.find(request.url ?? "/"));
       });
       this.#listeningAt = listener.url;
       service.log.info({ url: listener.url }, `Listening on ${listener.url}`);
@@ -140,3 +145,6 @@ export class Runtime {
       throw failures.length === 1 ? failures[0] : new AggregateError(failures, "Several onClose functions failed");
   }
 }
+
+const unmetExpectation = (): HttpError =>
+  refusal("expectation_failed", "The only Expect that is known is 100-continue.", { headers: { connection: "close" } });

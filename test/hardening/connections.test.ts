@@ -104,3 +104,8 @@ test("a handler that throws after its time is up is logged, and harms nothing", 
   await vi.waitFor(() => expect(call.log.text()).toContain("failed after its request was answered"));
   await isServing();
 });
+
+test("an expectation other than 100-continue is refused with a problem", async () => {
+  const call = await serve({ "GET /it": { response: json(), handler: () => 1 } });
+  expect((await call("GET /it", { headers: { expect: "tea" } })).json).toMatchObject({ code: "expectation_failed" });
+});

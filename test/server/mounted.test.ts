@@ -67,3 +67,21 @@ describe.each([
     expect([(await call("GET /v1/other")).text, (await call("PUT /v1/e")).status]).toEqual(["the app's own", 405]);
   });
 });
+
+test("a path whose values suit no mapping goes to next()", async () => {
+  const book = { params: { id: { type: "integer" } }, response: json(), handler: ({ match }) => match.path.id };
+  const { api, handlers } = define({ "GET /books/:id": book });
+  const app = express().use(new Server(api, handlers, { log: false }).handler);
+  const url = await listen(createServer(app.get("/books/new", (_, response) => response.send("form"))));
+  expect([(await send(url, "GET /books/new")).text, (await send(url, "GET /books/7")).text]).toEqual(["form", "7"]);
+});
+
+test("a deep body that a parser in front has read is refused for its depth", async () => {
+  const { api, handlers } = define({ "POST /it": { request: json(), handler: async () => {} } });
+  const url = await listen(
+    createServer(express().use(express.json(), new Server(api, handlers, { log: false }).handler)),
+  );
+  const headers = { "content-type": "application/json", "transfer-encoding": "chunked" };
+  const body = "[".repeat(40_000) + "]".repeat(40_000);
+  expect((await send(url, "POST /it", { headers, body })).json.code).toBe("body_too_deep");
+});

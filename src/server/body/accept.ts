@@ -21,6 +21,8 @@ export function modeOf(method: string | undefined, { essence }: MediaType): Mode
 
 interface Edits {
   readonly readOnly: string[];
+  /** Whether names that are not declared may be read-only, as those that match a pattern. */
+  readonly hasReadOnlyRest: boolean;
   readonly defaults: [name: string, value: Json][];
 }
 
@@ -30,7 +32,9 @@ const editsOf = perShape((shape): Edits => {
     const found = readOnly.includes(name) ? undefined : shape.shapes.schemas.usableDefault(...shape.member(name).roots);
     return found ? [[name, found.value]] : [];
   });
-  return { readOnly, defaults };
+  const rest = shape.nodes.flatMap(({ keywords }) => keywords.patternProperties?.map(({ node }) => node) ?? []);
+  const hasReadOnlyRest = shape.member(undefined).isReadOnly || shape.shapes.of(rest).isReadOnly;
+  return { readOnly, hasReadOnlyRest, defaults };
 });
 
 const needsEdits = perShape(({ roots }) =>
@@ -97,8 +101,9 @@ class Editor {
 
   /** Gives the names of the defaults added to this object so far. */
   #editOwn(value: Members, shape: Shape, earlier: string[] | undefined): string[] | undefined {
-    const { readOnly, defaults } = editsOf(shape);
-    for (const name of readOnly) if (Object.hasOwn(value, name)) delete value[name];
+    const { readOnly, hasReadOnlyRest, defaults } = editsOf(shape);
+    const dropped = hasReadOnlyRest ? Object.keys(value).filter((key) => shape.member(key).isReadOnly) : readOnly;
+    for (const name of dropped) if (Object.hasOwn(value, name)) delete value[name];
     if (this.mode === "whole" || this.mode === "patch") return earlier;
     let added = earlier;
     for (const [name, fallback] of defaults) {

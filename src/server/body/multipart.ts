@@ -7,6 +7,7 @@ import { pipeline } from "node:stream/promises";
 import { pointerTo } from "../../definition/pointer.js";
 import { addPair, type Pairs } from "../classify/pairs.js";
 import type { BodyType } from "../classify/route.js";
+import { whenClosed } from "../closing.js";
 import type { UploadedFile } from "../context-types.js";
 import type { Exchange } from "../exchange.js";
 import { quoted } from "../refusal.js";
@@ -91,8 +92,7 @@ export class MultipartBody {
       const folder = mkdtemp(join(tmpdir(), "patchboard-upload-"));
       const remove = (): void =>
         void folder.then((path) => rm(path, { recursive: true, force: true, maxRetries: 3 })).catch(() => {});
-      if (this.exchange.isGone) remove();
-      else this.exchange.response.once("close", remove);
+      whenClosed(this.exchange.response, remove);
       this.#folder = folder;
     }
     const path = join(await this.#folder, `${this.#files.length}`);

@@ -12,7 +12,7 @@ export type Part = { readonly field: string; readonly text: string } | UploadedF
 export async function* readParts(exchange: Exchange): AsyncGenerator<Part> {
   const { limits } = exchange.settings;
   const parser = createParser(exchange.request.headers["content-type"] ?? "");
-  const body = openBody(exchange, exchange.classified.route.rules.maxBytes, () => exchange.restartClock());
+  const body = openBody(exchange);
   const arrivals = new PassThrough({ objectMode: true });
   let current: Readable | undefined;
   const fail = (error: unknown): void => {

@@ -1,5 +1,6 @@
 import { type Readable, Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate } from "node:zlib";
+import { whenClosed } from "../closing.js";
 import type { Exchange } from "../exchange.js";
 import { type HttpError, isHttpError } from "../http-error.js";
 import { quoted, refusal } from "../refusal.js";
@@ -28,17 +29,20 @@ export function beginReceiving(exchange: Exchange): void {
   if (exchange.awaitsContinue) exchange.response.writeContinue();
   exchange.awaitsContinue = false;
   exchange.isReceiving = true;
+  exchange.startClock();
 }
 
 /**
  * The body, decoded, and limited before and after that. It fails with a refusal, and never destroys the request,
  * since the refusal has yet to go out on its connection.
  */
-export function openBody(exchange: Exchange, maxBytes: number, onChunk?: () => void): Readable {
-  const { request, signal } = exchange;
+export function openBody(exchange: Exchange, isStreamed = true): Readable {
+  const { request, response, signal, classified } = exchange;
+  const { maxBytes } = classified.route.rules;
   const coding = contentCoding(exchange);
   const decoder = coding === undefined ? undefined : DECODERS.get(coding)?.();
-  const received = limited(maxBytes, onChunk);
+  // A body that is read whole has one time limit, and a stream has one for each chunk.
+  const received = limited(maxBytes, isStreamed ? () => exchange.restartClock() : undefined);
   const body = decoder ? received.pipe(decoder).pipe(limited(maxBytes)) : received;
   const fail = (error: unknown): void => void body.destroy(error as Error);
   decoder?.on("error", () => fail(refusal("malformed_body", `The body is not valid ${coding} data.`)));
@@ -46,7 +50,6 @@ export function openBody(exchange: Exchange, maxBytes: number, onChunk?: () => v
 
   const onAbort = (): void => fail(signal.reason);
   signal.addEventListener("abort", onAbort, { once: true });
-  exchange.response.once("close", () => body.destroy());
   body.on("error", (error) => (isHttpError(error) && !exchange.isAborted ? exchange.interrupt(error) : undefined));
   body.once("close", () => {
     signal.removeEventListener("abort", onAbort);
@@ -56,9 +59,9 @@ export function openBody(exchange: Exchange, maxBytes: number, onChunk?: () => v
     exchange.isReceiving = false;
   });
   beginReceiving(exchange);
-  exchange.startClock();
   if (signal.aborted) onAbort();
   else request.pipe(received);
+  whenClosed(response, () => body.destroy());
   return body;
 }
 

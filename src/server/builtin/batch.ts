@@ -1,55 +1,18 @@
 import { setMaxListeners } from "node:events";
-import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import type { IncomingMessage } from "node:http";
 import { parseMediaType } from "../../definition/media-type.js";
 import type { Context } from "../context-types.js";
 import { inheritedHeaders } from "../handle/subrequest.js";
-import { type HttpError, isHttpError } from "../http-error.js";
 import { refusal } from "../refusal.js";
-import { PROBLEM_TYPE, writeProblem } from "../send/problem.js";
 import type { Service } from "../service.js";
 import type { MemoryTransport } from "../transport/memory.js";
+import { encodeItem, ITEM_SCHEMA, type Item, isRead, type Result, resultOf, resultOfError } from "./batch-item.js";
 import type { BuiltIn } from "./discovery.js";
-
-interface Item {
-  method: string;
-  url: string;
-  headers?: Record<string, string>;
-  body?: unknown;
-  encoding?: "base64";
-}
-
-interface Result {
-  status: number;
-  headers: Record<string, unknown>;
-  body?: unknown;
-  encoding?: "base64";
-}
 
 const BATCH = "_batch";
 const PATH = "/_batch";
 /** All of a batch's answers are in memory at once, so together they may be this many times `limits.bodyBytes`. */
 const ANSWER_ROOM = 16;
-/** What belongs to the connection, or says who is calling, is not an item's to set. */
-const RESERVED_HEADER =
-  /^(?:host|connection|keep-alive|upgrade|te|trailer|expect|content-length|transfer-encoding|accept-encoding|cookie|origin|forwarded|x-real-ip|x-forwarded-.*|proxy-.*)$/;
-const FRAMING_HEADER = /^(?:connection|keep-alive|transfer-encoding|content-length|date|access-control-.*)$/;
-
-const ITEM_SCHEMA = {
-  type: "object",
-  required: ["method", "url"],
-  additionalProperties: false,
-  properties: {
-    method: { type: "string", pattern: "^[A-Za-z-]+$" },
-    url: { type: "string" },
-    headers: {
-      type: "object",
-      propertyNames: { pattern: "^[\\w!#$%&'*+.^`|~-]+$" },
-      additionalProperties: { type: "string", pattern: "^[\\t -~\\u0080-\\u00ff]*$" },
-    },
-    body: true,
-    encoding: { const: "base64" },
-  },
-};
 
 export function batch(service: Service, transport: MemoryTransport): BuiltIn {
   const request = { type: "application/json", schema: { type: "array", items: ITEM_SCHEMA } };
@@ -86,15 +49,10 @@ class Batch {
     setMaxListeners(0, this.context.signal);
     const results: Promise<Result>[] = [];
     for (const item of items) {
-      const isRead = /^(?:get|head|options)$/i.test(item.method);
-      if (!isRead) await Promise.all(results);
+      if (!isRead(item)) await Promise.all(results);
       this.context.signal.throwIfAborted();
-      results.push(
-        this.#send(item).catch((error) =>
-          resultOfError(isHttpError(error) ? error : refusal("internal_server_error", "The answer broke off.")),
-        ),
-      );
-      if (!isRead) await results.at(-1);
+      results.push(this.#send(item).catch(resultOfError));
+      if (!isRead(item)) await results.at(-1);
     }
     return Promise.all(results);
   }
@@ -104,20 +62,10 @@ class Batch {
     const target = this.#targetOf(item.url);
     const method = item.method.toUpperCase();
     if (method === "CONNECT") throw refusal("invalid_batch_item", "A batch cannot contain a CONNECT.");
-    if (
-      this.service.router
-        .find(target)
-        ?.endpoint.routes.some(({ isBuiltIn, mapping }) => isBuiltIn && mapping.name === BATCH)
-    ) {
+    const routes = this.service.router.find(target)?.endpoint.routes ?? [];
+    if (routes.some(({ isBuiltIn, mapping }) => isBuiltIn && mapping.name === BATCH))
       throw refusal("invalid_batch_item", "A batch cannot contain a batch.");
-    }
-    const own = Object.entries(item.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
-    const headers = {
-      ...inheritedHeaders(request.headers),
-      "x-request-id": id,
-      ...Object.fromEntries(own.filter(([name]) => !RESERVED_HEADER.test(name))),
-    };
-    const body = encodeBody(item, headers);
+    const { headers, body } = encodeItem(item, { ...inheritedHeaders(request.headers), "x-request-id": id });
     const base = this.#base.href.slice(0, -1);
     return this.#read(
       await this.transport.send({ method, target, headers, body, signal, base, caller: request.socket }),
@@ -144,31 +92,9 @@ class Batch {
       this.#room -= chunk.length;
       chunks.push(chunk);
     }
-    const bytes = Buffer.concat(chunks);
-    const headers = Object.fromEntries(Object.entries(response.headers).filter(([name]) => !FRAMING_HEADER.test(name)));
     // A browser keeps cookies from scripts, and would not look for one in the body.
-    const { "set-cookie": cookies = [], ...shown } = headers;
+    const { "set-cookie": cookies = [], ...headers } = response.headers;
     for (const cookie of cookies) this.context.response.appendHeader("set-cookie", cookie);
-    const head = { status: response.statusCode ?? 500, headers: shown };
-    if (bytes.length === 0) return head;
-    if (kind === undefined || kind === "bytes" || response.statusCode === 206)
-      return { ...head, body: bytes.toString("base64"), encoding: "base64" };
-    return { ...head, body: kind === "json" ? JSON.parse(bytes.toString()) : bytes.toString() };
+    return resultOf(response.statusCode ?? 500, headers, Buffer.concat(chunks));
   }
-}
-
-function encodeBody({ body, encoding }: Item, headers: IncomingHttpHeaders): Buffer | undefined {
-  if (body === undefined) return undefined;
-  headers["content-type"] ??= "application/json";
-  if (typeof body === "string" && (encoding || parseMediaType(headers["content-type"])?.kind !== "json"))
-    return Buffer.from(body, encoding ?? "utf8");
-  return Buffer.from(JSON.stringify(body));
-}
-
-function resultOfError(error: HttpError): Result {
-  return {
-    status: error.status,
-    headers: { "content-type": PROBLEM_TYPE },
-    body: JSON.parse(Buffer.from(writeProblem(error), "latin1").toString()),
-  };
 }

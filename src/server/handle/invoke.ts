@@ -1,5 +1,8 @@
+import { Readable } from "node:stream";
+import { whenClosed } from "../closing.js";
 import type { Exchange } from "../exchange.js";
 import { refusal } from "../refusal.js";
+import { discard } from "../send/content.js";
 import type { BoundHandler } from "../service.js";
 import { isPromise } from "../values.js";
 
@@ -46,8 +49,10 @@ function conclude(exchange: Exchange, value: unknown): void {
       );
   } else if (value === null && action.method === "GET") {
     exchange.fail(refusal("not_found", "There is nothing at this URL."));
-  } else {
-    exchange.answer(action.status, action.responseTypes.length > 0 ? value : undefined);
+  } else if (action.responseTypes.length > 0) exchange.answer(action.status, value);
+  else {
+    if (value instanceof Readable) discard(value);
+    exchange.answer(action.status);
   }
 }
 
@@ -64,5 +69,5 @@ function wait(exchange: Exchange, handler: BoundHandler): void {
       `The handler of ${exchange.classified.route.name} has not answered after 2 s. ${how}, or make it async.`,
     );
   }, HINT_AFTER_MS).unref();
-  exchange.root.response.once("close", () => clearTimeout(timer));
+  whenClosed(exchange.root.response, () => clearTimeout(timer));
 }

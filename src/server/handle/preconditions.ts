@@ -1,6 +1,8 @@
 import type { Route } from "../classify/route.js";
-import { discard, type Exchange } from "../exchange.js";
+import { whenClosed } from "../closing.js";
+import type { Exchange } from "../exchange.js";
 import { isHttpError } from "../http-error.js";
+import { discard, FileContent, isRaw } from "../send/content.js";
 import { checkPreconditions, digest, parseTags, typeMark } from "../send/etag.js";
 import { fileState } from "../send/file.js";
 import { toByteString } from "../shape/bytes.js";
@@ -24,19 +26,48 @@ export function isConditionalWrite({ request: { method, headers } }: Exchange): 
 export function writeIfUnchanged(exchange: Exchange, write: () => void): void {
   const { writesInProgress } = exchange.service;
   const key = ownTarget(exchange, []);
-  const isOver = new Promise((resolve) =>
-    exchange.isGone ? resolve(undefined) : exchange.response.once("close", resolve),
-  );
   const earlier = writesInProgress.get(key);
-  const turn = Promise.all([earlier, isOver]);
+  exchange.startClock();
+  const isWanted = (): boolean => !exchange.isAnswered && !exchange.isGone;
+  const run = async (): Promise<void> => {
+    if (isWanted()) await checkAgainstGet(exchange);
+    if (isWanted()) await untilAnswered(exchange, write);
+  };
+  const turn = Promise.resolve(earlier).then(() =>
+    atMost(
+      exchange.settings.limits.timeoutMs,
+      run().catch((error) => exchange.fail(error)),
+    ),
+  );
   writesInProgress.set(key, turn);
   turn.then(() => writesInProgress.get(key) === turn && writesInProgress.delete(key));
+}
 
-  exchange.startClock();
-  Promise.resolve(earlier)
-    .then(() => checkAgainstGet(exchange))
-    .then(() => exchange.isAnswered || exchange.isGone || write())
-    .catch((error) => exchange.fail(error));
+/** A handler that hangs must not keep the turn for good. */
+function atMost(ms: number, work: Promise<void>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms).unref();
+    work.then(resolve).then(() => clearTimeout(timer));
+  });
+}
+
+/** Waits for the handler, not for the caller, who may leave before the write is done or be slow to read its answer. */
+function untilAnswered(exchange: Exchange, write: () => void): Promise<void> {
+  const { outlet, response } = exchange;
+  return new Promise((resolve) => {
+    exchange.outlet = {
+      answer(...given) {
+        resolve();
+        outlet.answer(...given);
+      },
+      fail(...given) {
+        resolve();
+        outlet.fail(...given);
+      },
+    };
+    whenClosed(response, () => response.headersSent && resolve());
+    write();
+  });
 }
 
 async function checkAgainstGet(exchange: Exchange): Promise<void> {
@@ -69,7 +100,8 @@ async function currentState(exchange: Exchange, gets: Route[], variant: string):
     const all = handlersOf(child);
     const seen = all.filter((_, index) => partsRun[index] === "1");
     const { status, content, headers, state } = await produce(child, seen.length > 0 ? seen : all);
-    const ownTag = Object.entries(headers ?? {}).find(([name]) => name.toLowerCase() === "etag")?.[1];
+    const ownTag = headers?.etag;
+    discard(content);
     if (status >= 300) return undefined;
     if (state !== undefined || ownTag !== undefined) return state ?? parseTags(String(ownTag))[0]?.state;
     return await stateOfContent(child, content);
@@ -81,8 +113,7 @@ async function currentState(exchange: Exchange, gets: Route[], variant: string):
 
 async function stateOfContent(child: Exchange, content: unknown): Promise<string> {
   if (content instanceof Uint8Array) return digest(content);
-  if (child.classified.offer?.declared.kind !== "json") {
-    discard(content);
+  if (child.classified.offer?.declared.kind !== "json" || isRaw(content) || content instanceof FileContent) {
     return typeof content === "string" ? digest(toByteString(content)) : ((await fileState(content)) ?? "");
   }
   const value = new Projection().of(await decorate(child, content), responseShape(child.classified));

@@ -3,6 +3,8 @@ import { formatTarget } from "../../definition/url.js";
 import { classify } from "../classify/classify.js";
 import { RequestContext } from "../context.js";
 import { type Answer, Exchange, type Outlet, type ServedRequest } from "../exchange.js";
+import type { ResponseHeaders } from "../http-error.js";
+import { discard, FileContent, isRaw, isWrittenJson, readWrittenJson } from "../send/content.js";
 import { errorOfAnswer } from "../send/problem.js";
 import type { BoundHandler } from "../service.js";
 import { unwrap } from "../shape/projection.js";
@@ -11,7 +13,7 @@ import { isContainer, type Members, setMember } from "../values.js";
 import { admit } from "./admit.js";
 import { handlersOf, invoke } from "./invoke.js";
 
-/** An answer, with the state that its handler named. */
+/** An answer, with its headers in lower case, and the state that its handler named. */
 export interface Produced extends Answer {
   readonly state: string | undefined;
 }
@@ -55,8 +57,10 @@ export function openGet({ root }: Exchange, target: string, accept: string): Pro
   const request: ServedRequest = Object.create(root.request, Object.fromEntries(members));
   return new Promise((resolve, reject) => {
     const refuse = (answer: Answer): void =>
-      reject(answer.status >= 400 ? errorOfAnswer(answer) : new Error(`A hook answered the GET of ${target} itself`));
-    const child = new Exchange(service, request, unsendable(request, reject), settling(refuse, reject), root);
+      reject(
+        answer.status >= 400 ? errorOfAnswer(child, answer) : new Error(`A hook answered the GET of ${target} itself`),
+      );
+    const child: Exchange = new Exchange(service, request, unsendable(request, reject), settling(refuse, reject), root);
     const found = classify(request, service.router.find(target), service.settings.limits);
     if (found instanceof Error) reject(found);
     else admit(child, found, resolve);
@@ -68,6 +72,12 @@ export function neededHandlers(exchange: Exchange, selection: Selection | undefi
   const all = handlersOf(exchange);
   const needed = all.filter(({ props }) => !selection || !props || props.some((name) => selection.has(name)));
   return needed.length > 0 ? needed : all.slice(0, 1);
+}
+
+/** Whether a selection leaves property routes out, so that the value may lack what its schema requires. */
+export function skipsHandlers(exchange: Exchange, selection: Selection | undefined): boolean {
+  const all = selection && exchange.service.handlers.get(exchange.classified.route);
+  return all !== undefined && neededHandlers(exchange, selection).length < all.length;
 }
 
 /** Runs handlers side by side, each at most once for an exchange, and joins what they give. */
@@ -82,7 +92,7 @@ export async function produce(exchange: Exchange, handlers: BoundHandler[]): Pro
 
   const content: Members = {};
   for (const [index, part] of parts.entries()) {
-    const members = unwrap(part.content, "");
+    const members = unwrap(contentAsValue(exchange, part), "");
     const listed = handlers[index]?.props ?? [];
     if (!isContainer(members) || Array.isArray(members)) {
       throw new TypeError(
@@ -97,12 +107,19 @@ export async function produce(exchange: Exchange, handlers: BoundHandler[]): Pro
   return { status, content, headers: Object.assign({}, ...parts.map(({ headers }) => headers)), state };
 }
 
+/** The value of an answer that is to be part of another. */
+export function contentAsValue({ classified }: Exchange, { content }: Produced): unknown {
+  if (!isRaw(content) && !(content instanceof FileContent)) return content;
+  discard(content);
+  throw new TypeError(`${classified.route.name} answered with a file, bytes or a stream, which cannot be part of JSON`);
+}
+
 function runApart(parent: Exchange, handler: BoundHandler): Promise<Produced> {
   return new Promise((resolve, reject) => {
     const { service, request, response, root, classified, context } = parent;
     const settle = (answer: Answer): void =>
-      answer.status >= 400 ? reject(errorOfAnswer(answer)) : resolve({ ...answer, state: part.state });
-    const part = new Exchange(
+      answer.status >= 400 ? reject(errorOfAnswer(part, answer)) : resolve(producedBy(part, answer));
+    const part: Exchange = new Exchange(
       service,
       request,
       parent === root ? response : unsendable(request, reject),
@@ -116,6 +133,17 @@ function runApart(parent: Exchange, handler: BoundHandler): Promise<Produced> {
     });
     invoke(part, handler);
   });
+}
+
+function producedBy(part: Exchange, { status, content, headers: given }: Answer): Produced {
+  const { response, root, state, classified } = part;
+  const set = response === root.response ? {} : response.getHeaders();
+  const entries = Object.entries({ ...set, ...given }).map(([name, value]) => [name.toLowerCase(), value]);
+  const headers: ResponseHeaders = Object.fromEntries(entries);
+  if (classified.offer?.declared.kind !== "json" || !isWrittenJson(content, headers))
+    return { status, content, headers, state };
+  const { "content-type": _, ...others } = headers;
+  return { status, content: readWrittenJson(content), headers: others, state };
 }
 
 function settling(onAnswer: (answer: Answer) => void, onFailure: (error: unknown) => void): Outlet {

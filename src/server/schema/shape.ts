@@ -75,9 +75,10 @@ export class Shape {
     this.#possibleNames = new Set(declaredProperties(this.possible).keys());
   }
 
-  /** Whether all keys but `names` are treated alike, whatever the value. */
+  /** Whether all keys but `names` are treated alike, whatever the value, and all items leave. */
   get isPlain(): boolean {
-    return !this.choice && !this.#hasPatterns && this.#tupleLength === 0 && this.#guards.length === 0;
+    const isUniform = !this.choice && !this.#hasPatterns && this.#tupleLength === 0 && this.#guards.length === 0;
+    return isUniform && !this.item(0).isWriteOnly;
   }
 
   /** The shape of a property. Without a key: of any that is not named. */

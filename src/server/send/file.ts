@@ -2,6 +2,8 @@ import type { Stats } from "node:fs";
 import { realpath, stat } from "node:fs/promises";
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders } from "node:http";
 import { basename, join, resolve, sep } from "node:path";
+import type { Readable } from "node:stream";
+import { whenClosed } from "../closing.js";
 import type { Exchange } from "../exchange.js";
 import type { HttpError } from "../http-error.js";
 import { refusal } from "../refusal.js";
@@ -56,11 +58,12 @@ export async function sendFile(exchange: Exchange, content: FileContent, headers
   const head = { method: request.method, headers: conditionsOf(exchange, etag) } as IncomingMessage;
   const options = { root: join(path, ".."), dotfiles: "allow", index: false, cacheControl: false } as const;
 
-  await new Promise((done, reject) => {
-    response.once("close", done);
+  await new Promise<void>((done, reject) => {
+    whenClosed(response, done);
     response.setTimeout(settings.limits.timeoutMs, () => response.destroy());
     send(head, encodeURIComponent(basename(path)), options)
       .on("error", (error: { status?: number }) => reject(translate(error, stats)))
+      .on("stream", (stream: Readable) => whenClosed(response, () => stream.destroy()))
       .pipe(response);
   });
 }

@@ -14,7 +14,8 @@ export const RAW_FRAMING: Framing = {
 };
 
 /** Server-sent events or NDJSON, with each item checked like a whole response. */
-export function itemFraming(exchange: Exchange, kind: "events" | "lines"): Framing {
+export function itemFraming(exchange: Exchange): Framing {
+  const kind = exchange.classified.offer?.declared.kind;
   return {
     heartbeat: kind === "events" ? ":\n\n" : "\n",
     mayEndEarly: kind === "events",

@@ -1,5 +1,6 @@
 import type { OutgoingHttpHeaders } from "node:http";
 import { hasBody } from "../classify/head.js";
+import { whenClosed } from "../closing.js";
 import type { Exchange } from "../exchange.js";
 import type { ResponseHeaders } from "../http-error.js";
 import type { ByteString } from "../shape/bytes.js";
@@ -35,9 +36,12 @@ export function writeHead(exchange: Exchange, status: number, headers: OutgoingH
 export function send(exchange: Exchange, status: number, headers: OutgoingHttpHeaders, body: Body | undefined): void {
   const { request, response } = exchange;
   if (response.headersSent) return;
-  if (status !== 204 && status !== 304) headers["content-length"] = body?.length ?? 0;
+  const isHead = request.method === "HEAD";
+  // The length in an answer to HEAD is that of the GET, which only the handler knows where it gives no body.
+  if (status !== 204 && status !== 304 && !(isHead && body === undefined))
+    headers["content-length"] = body?.length ?? 0;
   writeHead(exchange, status, headers);
-  const sent = request.method === "HEAD" ? undefined : body;
+  const sent = isHead ? undefined : body;
   if (status !== 408 && isStillSending(exchange)) endAfterRequest(exchange, sent);
   else if (sent === undefined) response.end();
   else response.end(sent, "latin1");
@@ -57,7 +61,7 @@ function endAfterRequest({ request, response, settings }: Exchange, body: Body |
   if (body === undefined) response.flushHeaders();
   else response.write(body, "latin1");
   const timer = setTimeout(() => request.socket.destroy(), settings.limits.timeoutMs);
-  response.once("close", () => clearTimeout(timer));
+  whenClosed(response, () => clearTimeout(timer));
   request.unpipe();
   request.once("end", () => response.end()).resume();
 }

@@ -1,5 +1,5 @@
-import type { OutgoingHttpHeaders } from "node:http";
 import type { Exchange } from "../exchange.js";
+import { skipsHandlers } from "../handle/subrequest.js";
 import { type ByteString, toByteString } from "../shape/bytes.js";
 import { type Embed, Embedder } from "../shape/embed.js";
 import { Projection } from "../shape/projection.js";
@@ -26,7 +26,7 @@ function render(exchange: Exchange, value: unknown): Rendered | Promise<Rendered
 
   const { classified, request } = exchange;
   const { props, route } = classified;
-  const projection = new Projection(props !== undefined);
+  const projection = new Projection(skipsHandlers(exchange, props));
   const whole = projection.of(value, responseShape(classified));
   // The state is that of the resource itself, however little of it is shown and whatever is embedded in it.
   const isCached = route.action.cache && (request.method === "GET" || request.method === "HEAD");
@@ -42,18 +42,4 @@ function render(exchange: Exchange, value: unknown): Rendered | Promise<Rendered
     embeds,
     hasGap: embedder.hasPassingGap,
   }));
-}
-
-/** A 201 names what it made. */
-export function setLocation(headers: OutgoingHttpHeaders, value: unknown, body: ByteString): void {
-  const given = (value as { url?: unknown } | null | undefined)?.url;
-  const url =
-    typeof given === "string" || !body.includes('"url":')
-      ? given
-      : JSON.parse(Buffer.from(body, "latin1").toString())?.url;
-  if (typeof url === "string" || url instanceof URL) {
-    headers.location ??= `${url}`.replace(/[^!-~]+/g, (text) =>
-      Buffer.from(text).toString("hex").toUpperCase().replace(/../g, "%$&"),
-    );
-  }
 }

@@ -5,7 +5,10 @@ import { HttpError, isHttpError, type Problem, statusTitle } from "../http-error
 import { reportError } from "../observe.js";
 import { refusal } from "../refusal.js";
 import { toByteString } from "../shape/bytes.js";
-import { isContainer } from "../values.js";
+import { Projection } from "../shape/projection.js";
+import { responseShape } from "../shape/wire.js";
+import { isContainer, type Members } from "../values.js";
+import { discard, isRaw } from "./content.js";
 import { addHeaders, send } from "./head.js";
 
 export const PROBLEM_TYPE = "application/problem+json";
@@ -16,8 +19,9 @@ const STALE_HEADER = /^(?:content-(?!security)|etag$|last-modified$|cache-contro
 const hidden = (): HttpError => refusal("internal_server_error", "The server failed. The cause is in its log.");
 
 /** `respond(404, content)` as an error: text is its detail, and an object's members go into the problem. */
-export function errorOfAnswer({ status, content, headers }: Answer): HttpError {
-  const members = isContainer(content) && !Array.isArray(content) && !(content instanceof Error) ? content : undefined;
+export function errorOfAnswer(exchange: Exchange, { status, content, headers }: Answer): HttpError {
+  discard(content);
+  const members = membersOf(exchange, content);
   const detail = [content, members?.detail, members?.message].find((text) => typeof text === "string");
   const code = typeof members?.code === "string" ? members.code : undefined;
   return new HttpError(status, detail, {
@@ -26,6 +30,13 @@ export function errorOfAnswer({ status, content, headers }: Answer): HttpError {
     extensions: members,
     cause: content instanceof Error ? content : undefined,
   });
+}
+
+/** They are held to no schema, but may well be the resource, as in a 409, so its secrets are withheld. */
+function membersOf({ classified }: Exchange, content: unknown): Members | undefined {
+  if (!isContainer(content) || isRaw(content) || content instanceof Error) return undefined;
+  const shown = classified ? new Projection().of(content, responseShape(classified).widen()) : content;
+  return isContainer(shown) && !Array.isArray(shown) ? shown : undefined;
 }
 
 export function writeProblem({ status, detail, code, errors, extensions }: HttpError): string {

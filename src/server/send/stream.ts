@@ -1,5 +1,6 @@
 import type { OutgoingHttpHeaders } from "node:http";
-import { discard, type Exchange } from "../exchange.js";
+import type { Exchange } from "../exchange.js";
+import { discard } from "./content.js";
 import { type Body, writeHead } from "./head.js";
 import { abortResponse } from "./problem.js";
 
@@ -36,6 +37,8 @@ export class StreamSender {
     const { exchange, framing } = this;
     const { request, response, service, signal } = exchange;
     signal.addEventListener("abort", this.#stop);
+    // Bytes that belie a handler's Content-Length would be read as the start of the next response.
+    response.strictContentLength = true;
     response.on("drain", () => this.#resume?.());
     try {
       if (signal.aborted) return;

@@ -25,10 +25,9 @@ export function sendWhole(exchange: Exchange, status: number, headers: OutgoingH
     status === 200 &&
     isRead(exchange) &&
     isUnchanged(request.headers, headers.etag ?? response.getHeader("etag")?.toString())
-  ) {
-    delete headers["content-type"];
-    send(exchange, 304, headers, undefined);
-  } else if (coding) {
+  )
+    sendUnchanged(exchange, headers);
+  else if (coding) {
     headers["content-encoding"] = coding;
     compress(body, coding)
       .then((bytes) => send(exchange, status, headers, bytes))
@@ -36,7 +35,12 @@ export function sendWhole(exchange: Exchange, status: number, headers: OutgoingH
   } else send(exchange, status, headers, body);
 }
 
-export function isTagged(exchange: Exchange): boolean {
+export function sendUnchanged(exchange: Exchange, headers: OutgoingHttpHeaders): void {
+  delete headers["content-type"];
+  send(exchange, 304, headers, undefined);
+}
+
+function isTagged(exchange: Exchange): boolean {
   return exchange.state !== undefined || (exchange.classified?.route.action.cache !== undefined && isRead(exchange));
 }
 

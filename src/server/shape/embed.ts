@@ -2,10 +2,11 @@ import { pointerKeys, pointerTo } from "../../definition/pointer.js";
 import { baseUrl } from "../base-url.js";
 import type { Classified } from "../classify/classify.js";
 import type { Exchange } from "../exchange.js";
-import { neededHandlers, openGet, ownTarget, produce } from "../handle/subrequest.js";
+import { contentAsValue, neededHandlers, openGet, ownTarget, produce, skipsHandlers } from "../handle/subrequest.js";
 import { isHttpError } from "../http-error.js";
+import { type CachePolicy, policyOf, strictest } from "../send/cache-control.js";
 import { isContainer, type Members, setMember } from "../values.js";
-import { PendingLink, unchecked } from "./link.js";
+import { noteLink, PendingLink, unchecked } from "./link.js";
 import { Projection, unwrap } from "./projection.js";
 import { type Selection, select } from "./props.js";
 import { checkResponse, decorate, responseShape } from "./wire.js";
@@ -25,8 +26,8 @@ export interface Embed {
   readonly url: string;
   /** As its own GET gives it, or undefined where it is filtered or cut. */
   readonly whole: unknown;
-  /** The strictest of its own and its embeds'; undefined if one of them is not cached. */
-  readonly maxAge: number | undefined;
+  /** The strictest of its own and its embeds'. */
+  readonly policy: CachePolicy;
 }
 
 class LinkLimitError extends RangeError {}
@@ -56,7 +57,7 @@ export class Embedder {
     checkResponse(owner, checked, selection !== undefined);
     const embeds = followed.embeds.flatMap((embed) => {
       const placed = pointerKeys(embed.at).reduce(
-        (parent, key) => (isContainer(parent) ? parent[key] : undefined),
+        (parent, key) => (isContainer(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined),
         checked,
       );
       if (isContainer(placed) && !Array.isArray(placed)) placed.url ??= embed.url;
@@ -117,7 +118,9 @@ export class Embedder {
 
   async #embed(link: PendingLink, url: string, selection: Selection | undefined, trail: string[]): Promise<Filled> {
     const child = await this.#open(link);
-    const { status, content } = await produce(child, neededHandlers(child, selection));
+    const produced = await produce(child, neededHandlers(child, selection));
+    const { status, headers } = produced;
+    const content = contentAsValue(child, produced);
     if (status >= 300 || child.classified.offer?.declared.kind !== "json") {
       throw new Error(`The GET of ${link.target} answered ${status} with no JSON to embed`);
     }
@@ -126,20 +129,21 @@ export class Embedder {
       isContainer(plain) && !Array.isArray(plain) && !unchecked.has(plain)
         ? { ...plain, url: plain.url ?? url }
         : plain;
-    const projected = new Projection(selection !== undefined).of(own, responseShape(child.classified));
+    const projected = new Projection(skipsHandlers(child, selection)).of(own, responseShape(child.classified));
     const filled = await this.#fill(child, select(projected, selection), selection, trail);
 
     const { value } = filled;
     const isObject = isContainer(value) && !Array.isArray(value);
     if (isObject) value.url ??= url;
-    const ages = [child.classified.route.action.cache?.maxAge, ...filled.embeds.map(({ maxAge }) => maxAge)];
-    const maxAge = ages.every((age) => age !== undefined) ? Math.min(...ages) : undefined;
+    const policy = filled.embeds
+      .map((embed) => embed.policy)
+      .reduce(strictest, policyOf(child.classified.route.action, headers?.["cache-control"]));
     const whole = isObject && value.url === url && !selection && filled.isComplete ? value : undefined;
-    return { ...filled, embeds: [{ at: "", source: child.classified, url, whole, maxAge }, ...filled.embeds] };
+    return { ...filled, embeds: [{ at: "", source: child.classified, url, whole, policy }, ...filled.embeds] };
   }
 
   #open(link: PendingLink): Promise<Exchange> {
-    this.root.noteLink(link.mapping);
+    noteLink(this.root, link.mapping);
     const accept = this.#typeFor(link);
     const key = `${accept} ${link.target}`;
     const opened = this.#opened.get(key) ?? openGet(this.root, link.target, accept);

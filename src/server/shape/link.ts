@@ -1,4 +1,5 @@
 import type { Link } from "../context-types.js";
+import type { Exchange } from "../exchange.js";
 import type { Shape } from "../schema/shape.js";
 
 /** Values that pass any schema: links that are still to be followed, and the `{ url }` that ends a cycle. */
@@ -22,5 +23,12 @@ export class PendingLink implements Link {
   /** What a link adds to the state of the resource that has it. */
   toJSON(): { url: string } {
     return { url: this.target };
+  }
+}
+
+/** Notes a link, even one that will be left out: its absence tells of the caller's credentials too. */
+export function noteLink({ root, service }: Exchange, mapping: string): void {
+  for (const action of service.model.mappings.get(mapping)?.resource.actions.values() ?? []) {
+    if (action.method === "GET" && action.authorization) root.isPrivate = true;
   }
 }

@@ -39,12 +39,20 @@ export class Projection {
 
   #container(value: Members, shape: Shape): unknown {
     if (shape.choice) return this.#remembered(value, shape, shape.choice);
-    if (Array.isArray(value))
-      return Array.from(value, (item, index) => this.of(item, shape.item(index), `${index}`) ?? null);
+    if (Array.isArray(value)) return this.#list(value, shape);
     const copy: Members = {};
     for (const key of Object.keys(value)) {
       const member = shape.keeps(key) ? this.of(value[key], shape.member(key), key) : undefined;
       if (member !== undefined) setMember(copy, key, member);
+    }
+    return copy;
+  }
+
+  #list(items: unknown[], shape: Shape): unknown[] {
+    const copy: unknown[] = [];
+    for (let index = 0; index < items.length; index++) {
+      const inner = shape.item(index);
+      if (!inner.isWriteOnly) copy.push(this.of(items[index], inner, `${index}`) ?? null);
     }
     return copy;
   }
@@ -60,7 +68,10 @@ export class Projection {
   #choose(value: Members, shape: Shape, choice: Choice): unknown {
     if (choice.kind === "dependency") {
       const isPresent = Object.hasOwn(value, choice.key) && value[choice.key] !== undefined;
-      return this.#container(value, shape.settle(isPresent ? choice.then : []));
+      return this.#container(
+        value,
+        isPresent ? shape.settle(choice.then) : shape.settle([], this.isPartial ? choice.then : []),
+      );
     }
     if (choice.kind === "if") {
       const undecided = this.#container(value, shape.settle([], [choice.condition, ...choice.then, ...choice.else]));

@@ -7,11 +7,15 @@ import { formatHost } from "../base-url.js";
 import type { Service } from "../service.js";
 import { refuseUnparsed } from "./client-error.js";
 
-export type Dispatch = (request: IncomingMessage, response: ServerResponse, awaitsContinue: boolean) => void;
+/** What a request's `Expect` header asks for. */
+type Expectation = "continue" | "other" | undefined;
+
+export type Dispatch = (request: IncomingMessage, response: ServerResponse, expectation: Expectation) => void;
 
 /** Longer than the 60 s of common load balancers, so that they are the ones to close an idle connection. */
 const KEEP_ALIVE_MS = 72_000;
 const SWEEP_MS = 25;
+const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 /** The server's own port, and its connections. */
 export class Listener {
@@ -49,10 +53,13 @@ export class Listener {
     for (const session of this.#sessions) session.close();
     const progress = new Map<Socket, number>();
     const sweeper = setInterval(() => this.#sweep(progress), SWEEP_MS);
-    // Each running request has its own time limits. This one is for callers that stop reading.
-    for (const socket of service.latestResponses.keys())
-      (socket as Socket).setTimeout(service.settings.limits.timeoutMs * 2);
+    // A running request has this long to arrive and be answered. A stream of bytes, or its caller, could go on for ever.
+    const deadline = setTimeout(
+      () => this.#destroySockets(),
+      Math.min(service.settings.limits.timeoutMs * 2, LONGEST_DELAY_MS),
+    );
     await closed;
+    clearTimeout(deadline);
     clearInterval(sweeper);
     server.close(() => {});
   }
@@ -66,14 +73,18 @@ export class Listener {
       progress.set(socket, isIdle ? socket.bytesRead : -1);
     }
     // What is left then has never finished its TLS handshake.
-    if (latestResponses.size === 0 && this.#sessions.size === 0) for (const socket of this.#sockets) socket.destroy();
+    if (latestResponses.size === 0 && this.#sessions.size === 0) this.#destroySockets();
+  }
+
+  #destroySockets(): void {
+    for (const socket of this.#sockets) socket.destroy();
   }
 
   #attach(dispatch: Dispatch): void {
     const { server, service } = this;
     const { latestResponses, settings } = service;
     const onRequest =
-      (awaitsContinue: boolean) =>
+      (expectation: Expectation) =>
       (request: IncomingMessage, response: ServerResponse): void => {
         if (request.httpVersionMajor < 2) {
           // After a response that says the connection will close, RFC 9112 forbids acting on further requests.
@@ -81,13 +92,14 @@ export class Listener {
             return;
           latestResponses.set(request.socket, response);
         }
-        dispatch(request, response, awaitsContinue);
+        dispatch(request, response, expectation);
       };
     const trackHttp1 = (socket: Socket): void => {
       latestResponses.set(socket, undefined);
       socket.once("close", () => latestResponses.delete(socket));
     };
-    server.on("request", onRequest(false)).on("checkContinue", onRequest(true));
+    server.on("request", onRequest(undefined));
+    server.on("checkContinue", onRequest("continue")).on("checkExpectation", onRequest("other"));
     server.on("clientError", (error, socket) => refuseUnparsed(service, error, socket));
     server.on("connection", (socket) => {
       this.#sockets.add(socket.once("close", () => this.#sockets.delete(socket)));

@@ -1,0 +1,73 @@
+import { isUtf8 } from "node:buffer";
+import type { IncomingHttpHeaders } from "node:http";
+import { parseMediaType } from "../../definition/media-type.js";
+import { isHttpError } from "../http-error.js";
+import { refusal } from "../refusal.js";
+import { PROBLEM_TYPE, writeProblem } from "../send/problem.js";
+
+export interface Item {
+  method: string;
+  url: string;
+  headers?: Record<string, string>;
+  body?: unknown;
+  encoding?: "base64";
+}
+
+export interface Result {
+  status: number;
+  headers: Record<string, unknown>;
+  body?: unknown;
+  encoding?: "base64";
+}
+
+export const ITEM_SCHEMA = {
+  type: "object",
+  required: ["method", "url"],
+  additionalProperties: false,
+  properties: {
+    method: { type: "string", pattern: "^[A-Za-z-]+$" },
+    url: { type: "string" },
+    headers: {
+      type: "object",
+      propertyNames: { pattern: "^[\\w!#$%&'*+.^`|~-]+$" },
+      additionalProperties: { type: "string", pattern: "^[\\t -~\\u0080-\\u00ff]*$" },
+    },
+    body: true,
+    encoding: { const: "base64" },
+  },
+};
+
+/** What belongs to the connection, or says who is calling, is not an item's to set. */
+const RESERVED_HEADER =
+  /^(?:host|connection|keep-alive|upgrade|te|trailer|expect|content-length|transfer-encoding|accept-encoding|cookie|origin|forwarded|x-real-ip|x-forwarded-.*|proxy-.*)$/;
+const FRAMING_HEADER = /^(?:connection|keep-alive|transfer-encoding|content-length|date|access-control-.*)$/;
+
+export const isRead = ({ method }: Item): boolean => /^(?:get|head|options)$/i.test(method);
+
+/** An item's headers, over those that it inherits, and its body as bytes. */
+export function encodeItem(
+  item: Item,
+  inherited: IncomingHttpHeaders,
+): { headers: IncomingHttpHeaders; body: Buffer | undefined } {
+  const own = Object.entries(item.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
+  const headers = { ...inherited, ...Object.fromEntries(own.filter(([name]) => !RESERVED_HEADER.test(name))) };
+  const { body, encoding } = item;
+  if (body === undefined || (body === null && isRead(item))) return { headers, body: undefined };
+  headers["content-type"] ??= "application/json";
+  const isWritten = typeof body === "string" && (encoding || parseMediaType(headers["content-type"])?.kind !== "json");
+  return { headers, body: isWritten ? Buffer.from(body, encoding ?? "utf8") : Buffer.from(JSON.stringify(body)) };
+}
+
+export function resultOf(status: number, all: IncomingHttpHeaders, bytes: Buffer): Result {
+  const headers = Object.fromEntries(Object.entries(all).filter(([name]) => !FRAMING_HEADER.test(name)));
+  if (bytes.length === 0) return { status, headers };
+  const kind = parseMediaType(all["content-type"] ?? "")?.kind ?? "bytes";
+  const isText = kind !== "bytes" && status !== 206 && !all["content-encoding"] && isUtf8(bytes);
+  if (!isText) return { status, headers, body: bytes.toString("base64"), encoding: "base64" };
+  return { status, headers, body: kind === "json" ? JSON.parse(bytes.toString()) : bytes.toString() };
+}
+
+export function resultOfError(cause: unknown): Result {
+  const error = isHttpError(cause) ? cause : refusal("internal_server_error", "The answer broke off.");
+  return resultOf(error.status, { "content-type": PROBLEM_TYPE }, Buffer.from(writeProblem(error), "latin1"));
+}
