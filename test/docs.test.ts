@@ -24,7 +24,7 @@ const pages = [
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
-const FENCE = /^```(\w*) ?(.*)\n([\s\S]*?)^```$/gm;
+const FENCE = /^(`{3,})(\w*) ?(.*)\n([\s\S]*?)^\1$/gm;
 
 /** An empty project that has the built package, and its optional peers, installed. */
 function makeProject() {
@@ -43,7 +43,7 @@ function makeProject() {
 // A block marked `file=NAME` is saved, one marked `run` is run, and one marked `output` is what the last run printed.
 describe.each(pages)("%s", (page) => {
   const text = read(page);
-  const blocks = [...text.matchAll(FENCE)].map(([, language, mark, code]) => ({ language, mark, code }));
+  const blocks = [...text.matchAll(FENCE)].map(([, , language, mark, code]) => ({ language, mark, code }));
 
   test.runIf(blocks.some(({ mark }) => mark === "run"))(
     "has examples that work",
@@ -106,7 +106,7 @@ test("the documented codes are the ones that the source uses", () => {
 
 test("the README's server answers its curl lines as it says", async () => {
   const cwd = makeProject();
-  const [server, calls] = [...read("README.md").matchAll(FENCE)].map(([, , , code]) => code);
+  const [server, calls] = [...read("README.md").matchAll(FENCE)].map(([, , , , code]) => code);
   writeFileSync(join(cwd, "server.ts"), server);
   const child = spawn(join(cwd, "node_modules/.bin/jiti"), ["server.ts"], { cwd, env: { ...process.env, PORT: "0" } });
   onTestFinished(() => void child.kill());
