@@ -43,15 +43,17 @@ export type Outgoing<T> = unknown extends T
  */
 export type Serializable<T, StandIn> = unknown extends T
   ? Untyped
-  : T extends Date
-    ? T
-    : T extends string
-      ? T | (string extends T ? WithToJSON<string> : never)
-      : T extends number
-        ? T | (number extends T ? bigint | WithToJSON<number> : never)
-        : T extends object
-          ? OrStandIn<Members<T, StandIn>, StandIn>
-          : T;
+  : T extends undefined
+    ? undefined
+    : T extends Date
+      ? T
+      : T extends string
+        ? T | (string extends T ? WithToJSON<string> : never)
+        : T extends number
+          ? T | (number extends T ? bigint | WithToJSON<number> : never)
+          : T extends object
+            ? OrStandIn<Members<T, StandIn>, StandIn>
+            : T;
 
 interface WithToJSON<T> {
   toJSON(key: string): T;
