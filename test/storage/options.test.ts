@@ -1,5 +1,5 @@
 import { createServer } from "node:http";
-import { processor, Server } from "patchboard";
+import { HttpError, processor, Server } from "patchboard";
 import { postgres, sqlite, storage } from "patchboard/behaviors";
 import { describe, expect, test } from "vitest";
 import { blog, blogBuilder, countOf, serve } from "./serve.js";
@@ -33,6 +33,16 @@ describe("authorize", () => {
     expect((await api.get("/blogs")).body).toEqual([body]);
     expect((await api.post("/blogs/anns/posts", {})).status).toBe(201);
     expect((await api.post("/blogs/absent/posts", {})).status).toBe(404);
+  });
+
+  test.each([
+    ["returns an error", () => new HttpError(409, "In use.")],
+    ["answers by itself", (context) => context.error(409, "In use.") ?? true],
+  ])("changes nothing when it %s", async (_, refuse) => {
+    const api = await inMemory({ authorize: (context) => context.request.method !== "DELETE" || refuse(context) });
+    await api.post("/blogs", anns);
+    expect((await api.delete("/blogs/anns")).status).toBe(409);
+    expect((await api.get("/blogs/anns")).status).toBe(200);
   });
 
   test("sees write-only properties and the url, and cannot change the record", async () => {

@@ -1,5 +1,4 @@
 import type { Context, Loose } from "../../server/context-types.js";
-import type { PropertyRoute } from "../../server/handler-types.js";
 
 /** A record as `authorize` sees it: with its `url`, and with its write-only properties. */
 export type StorageRecord = Record<string, Loose>;
@@ -17,7 +16,10 @@ export interface AuthorizeDetails {
 interface Signatures {
   authorize(context: Context, record: StorageRecord, details: AuthorizeDetails): unknown;
   override(context: Context, stored: () => Promise<Loose>): unknown;
+  route(context: Context): unknown;
 }
+
+type PropertyRoute = { readonly props: readonly string[]; readonly handler: Signatures["route"] };
 
 /** A falsy result is a 403, or leaves the record out of a list. A create is asked about the new record. */
 export type Authorize = Signatures["authorize"];

@@ -4,7 +4,7 @@ import type { JsonObject } from "../records/json.js";
 import { notFound } from "../records/refusals.js";
 import { newRevision } from "../records/unique.js";
 import type { FoundRecord } from "../store.js";
-import { checkedKeyValue, dropUrl, newRecord, settleKey } from "./draft.js";
+import { checkedKeyValue, dropUrl, newRecord, settleKey, settleReferences } from "./draft.js";
 import { keyAt } from "./records.js";
 import type { Revision } from "./revise.js";
 import type { Perform, Site } from "./site.js";
@@ -12,7 +12,7 @@ import { urlOf } from "./urls.js";
 
 /** PUT and PATCH. */
 export function change(access: Access, revision: Revision, site: Site): Perform {
-  const { collection, creation } = access;
+  const { collection, creation, references = [] } = access;
   const { action, records, viewFor, checksPreconditions } = site;
 
   return async (context) => {
@@ -23,9 +23,11 @@ export function change(access: Access, revision: Revision, site: Site): Perform 
     const written = await records.editor.edit(encodeId(collection.name, key), async (current) => {
       if (!current && !creation) throw notFound(collection.name);
       if (!current) for (const [at, part] of collection.key.entries()) checkedKeyValue(part, key[at]);
-      const data = revision.apply(context, view.fill(current ? JSON.parse(current.data) : {}));
+      const stored = view.fill(current ? JSON.parse(current.data) : {});
+      const data = revision.apply(context, stored);
       dropUrl(data, collection, url);
       settleKey(data, collection, key);
+      if (current?.parent) settleReferences(data, references, stored);
       const record: FoundRecord =
         creation && !current
           ? newRecord(creation, context, key, data)

@@ -5,7 +5,7 @@ import type { Creation } from "../plan/types.js";
 import { type JsonObject, own } from "../records/json.js";
 import { duplicate, missingParent, notFound } from "../records/refusals.js";
 import { newUuid } from "../records/unique.js";
-import { bodyOf, checkedKeyValue, dropUrl, newRecord, settleKey } from "./draft.js";
+import { bodyOf, checkedKeyValue, dropUrl, newRecord, settleKey, settleReferences } from "./draft.js";
 import type { Perform, Site } from "./site.js";
 import { urlOf } from "./urls.js";
 
@@ -39,6 +39,7 @@ export function create(creation: Creation, { action, records, viewFor }: Site): 
       const url = urlOf(context, collection, key);
       dropUrl(data, collection, url);
       settleKey(data, collection, key);
+      settleReferences(data, creation.references, context.match.path);
       const view = viewFor(context);
       view.assertShowable(view.fill(data));
       const record = newRecord(creation, context, key, data);

@@ -1,9 +1,9 @@
 import type { Context } from "../../../server/context-types.js";
 import { encodeId, isTooLong, type Key, type KeyValue } from "../ids.js";
 import { convert, type KeyPart } from "../plan/keys.js";
-import type { Collection, Creation } from "../plan/types.js";
+import type { Collection, Creation, Reference } from "../plan/types.js";
 import { isObject, type JsonObject, own, setOwn } from "../records/json.js";
-import { invalidKey, invalidRecord, keyChanged } from "../records/refusals.js";
+import { invalidKey, invalidRecord, keyChanged, parentChanged } from "../records/refusals.js";
 import { newRevision } from "../records/unique.js";
 import type { StoredRecord } from "../store.js";
 import { idAt, keyFrom } from "./records.js";
@@ -22,6 +22,16 @@ export function settleKey(data: JsonObject, collection: Collection, key: Key): v
     if (given === undefined || given === null) {
       if (isDeclared) setOwn(data, name, key[at] as KeyValue);
     } else if ((isDeclared || isOwn) && convert(given, type) !== key[at]) throw keyChanged(name);
+  }
+}
+
+/** Puts in what names the record's parent, and refuses a record that names another. */
+export function settleReferences(data: JsonObject, references: readonly Reference[], known: JsonObject): void {
+  for (const { name, type } of references) {
+    const value = convert(own(known, name), type);
+    if (value === undefined) continue;
+    if (convert(own(data, name) ?? value, type) !== value) throw parentChanged(name);
+    setOwn(data, name, value);
   }
 }
 

@@ -56,7 +56,10 @@ export class Records {
         return its ? readable(context, its, parent) : JSON.parse(parent.data);
       },
     });
-    return Boolean(typeof verdict === "object" ? await unlessAborted(verdict, context.signal) : verdict);
+    const given = typeof verdict === "object" ? await unlessAborted(verdict, context.signal) : verdict;
+    // An error is truthy, and a caller who has been refused through the context must not be obeyed.
+    if (given instanceof Error) throw given;
+    return Boolean(given) && !context.response.headersSent;
   }
 
   async assertAllowed(context: Context, collection: Collection, record: ListedRecord, changed?: string): Promise<void> {

@@ -34,7 +34,7 @@ export function assertAnswerable(action: Action, { name, shape }: Collection, me
 
 /** Throws if a new record could not be placed, or would lack what only a handler could give it. */
 export function assertCreatable(creation: Creation, action: Action, mapping: Mapping, messages: Messages): void {
-  const { collection, params, parent } = creation;
+  const { collection, params, parent, references } = creation;
   const unused = namesOf(mapping).find((name) => !params.includes(name) && !parent?.params?.includes(name));
   if (unused && !parent?.params) {
     throw new Uninterpretable(`its path parameter "${unused}" names no stored parent of "${collection.name}"`);
@@ -53,7 +53,7 @@ export function assertCreatable(creation: Creation, action: Action, mapping: Map
   );
   const defaultTypes = [action, ...reads.slice(0, 1)].flatMap(({ responseTypes }) => responseTypes.slice(0, 1));
   const shown = new Shape(messages.nodes(defaultTypes));
-  const isKey = (name: string): boolean => collection.key.some((part) => part.name === name);
+  const isKey = (name: string): boolean => [...collection.key, ...references].some((part) => part.name === name);
   for (const name of shown.required) {
     const property = shown.property(name);
     if (name === "url" || isKey(name) || isSent(name) || property.default || property.isWriteOnly) continue;

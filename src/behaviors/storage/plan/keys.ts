@@ -55,7 +55,7 @@ export function keyOf(home: Mapping, record: Shape, schemas: Schemas, mappings: 
   });
 }
 
-function typeOf(types: ReadonlySet<JsonType>): KeyPart["type"] | undefined {
+export function typeOf(types: ReadonlySet<JsonType>): KeyPart["type"] | undefined {
   if (types.has("string")) return "string";
   if (types.has("integer") || types.has("number")) return "number";
   return types.has("boolean") ? "boolean" : undefined;

@@ -5,6 +5,7 @@ import { assertAnswerable, assertBodies, assertCreatable } from "./fitness.js";
 import { type Indexer, planListing } from "./listing.js";
 import type { Messages } from "./messages.js";
 import { enclosing, keyGivenBy, parentOf, recordAt } from "./places.js";
+import { referencesOf } from "./references.js";
 import { type Access, type Collection, type Creation, type Operation, Uninterpretable } from "./types.js";
 
 /** How an action is overridden: by a handler that stands alone, or by one that may call the stored action. */
@@ -62,7 +63,11 @@ export class Planner {
     if (!place) throw new Uninterpretable(`${mapping.path} is not the URL of one stored record`);
     const creates = kind === "put" && (collection.creators.length === 0 || action.status === 201);
     const parent = enclosing(collection, this.collections);
-    return { kind, ...place, creation: creates ? { kind: "create", ...place, parent } : undefined };
+    const references = collection.creators
+      .flatMap(({ resource }) => resource.mappings)
+      .flatMap((maker) => referencesOf(collection, parentOf(collection, maker, this.collections)));
+    const creation: Creation = { kind: "create", ...place, parent, references: [] };
+    return { kind, ...place, references, creation: creates ? creation : undefined };
   }
 
   #create(action: Action, mapping: Mapping): Creation {
@@ -73,7 +78,8 @@ export class Planner {
       );
     }
     const parent = parentOf(collection, mapping, this.collections);
-    return { kind: "create", collection, params: keyGivenBy(collection, mapping), parent };
+    const references = referencesOf(collection, parent);
+    return { kind: "create", collection, params: keyGivenBy(collection, mapping), parent, references };
   }
 
   #read(action: Action, mapping: Mapping): Operation {

@@ -32,15 +32,21 @@ export interface Filter {
 /** Where a new record's parent is named: by the request's path, or by the start of the record's own key. */
 export type Parent = Place | { readonly collection: Collection; readonly params?: undefined };
 
+/** A property that holds the path parameter of its name, by which a record's parent was named. */
+export type Reference = Pick<KeyPart, "name" | "type">;
+
 export interface Creation extends Place<string | undefined> {
   readonly kind: "create";
   readonly parent: Parent | undefined;
+  readonly references: readonly Reference[];
 }
 
 export interface Access extends Place {
   readonly kind: "get" | "put" | "patch" | "delete";
   /** Set on a PUT that makes the record if it is not there. */
   readonly creation?: Creation | undefined;
+  /** Those of every way in which the record may have been made. */
+  readonly references?: readonly Reference[];
 }
 
 /** Its `params` give the start of the key. "find" answers with the first record alone. */

@@ -46,6 +46,11 @@ export const invalidKey = (name: string, message: string): HttpError =>
 export const keyChanged = (name: string): HttpError =>
   about("body", name, "key", "is part of the key, and must be as it is in the URL", { code: "key_changed" });
 
+export const parentChanged = (name: string): HttpError =>
+  about("body", name, "key", "names the parent, and must be as in the URL that made the record", {
+    code: "key_changed",
+  });
+
 export const invalidCursor = (): HttpError =>
   about("query", "cursor", "cursor", "must come from a link of this same list", { code: "invalid_cursor" });
 

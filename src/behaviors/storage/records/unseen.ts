@@ -1,6 +1,7 @@
 import { pointerTo } from "../../../definition/pointer.js";
 import type { Json } from "../../../validator/node.js";
 import { canonical, isObject, type JsonObject, own, setOwn } from "./json.js";
+import { originsOf } from "./origins.js";
 import type { Shape } from "./shape.js";
 
 // In each of these, `all` is the shape of every version of the record, and the other is that of one message.
@@ -55,21 +56,12 @@ export function keepUnsent(next: Json, stored: Json | undefined, all: Shape, sen
   return merged;
 }
 
-/** An item is the stored one that looks the same, wherever it moved; else, in a list as long, the one in its place. */
 function keepInItems(next: Json[], stored: Json[], all: Shape, sent: Shape): Json[] {
   if (!stored.some((item) => typeof item === "object")) return next;
-  const look = (item: Json, at: number): string => canonical(without(item, all.item(at), sent.item(at), isUnsendable));
-  const placesByLook = new Map<string, number[]>();
-  for (let at = stored.length - 1; at >= 0; at--) {
-    const key = look(stored[at] as Json, at);
-    const places = placesByLook.get(key);
-    if (places) places.push(at);
-    else placesByLook.set(key, [at]);
-  }
-  const origins = next.map((item, at) => placesByLook.get(look(item, at))?.pop());
-  const taken = new Set(origins);
+  const look = (item: Json, at: number): Json => without(item, all.item(at), sent.item(at), isUnsendable);
+  const origins = originsOf(next.map(look), stored.map(look));
   return next.map((item, at) => {
-    const origin = origins[at] ?? (next.length === stored.length && !taken.has(at) ? at : undefined);
+    const origin = origins[at];
     return origin === undefined ? item : keepUnsent(item, stored[origin], all.item(at), sent.item(at));
   });
 }
