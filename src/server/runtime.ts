@@ -15,6 +15,7 @@ import { refusal } from "./refusal.js";
 import { TO_CALLER } from "./send/answer.js";
 import type { Service } from "./service.js";
 import { resolveSettings } from "./settings.js";
+import { refuseUnparsed } from "./transport/client-error.js";
 import { answerFetch } from "./transport/fetch.js";
 import { Listener } from "./transport/listener.js";
 import { MemoryTransport } from "./transport/memory.js";
@@ -27,7 +28,10 @@ export class Runtime {
   /** Settles when the handlers are made. */
   readonly ready: Promise<void>;
   readonly #service: Service;
-  readonly #transport = new MemoryTransport((request, response) => this.handler(request, response));
+  readonly #transport = new MemoryTransport(
+    (request, response) => this.handler(request, response),
+    (error, socket) => refuseUnparsed(this.#service, error, socket),
+  );
   readonly #releases: (() => unknown)[] = [];
   /** The requests that came by `handler` or `fetch`, and so are on no connection of the listener's. */
   readonly #guests = new Set<ServerResponse>();

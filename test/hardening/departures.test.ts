@@ -59,6 +59,39 @@ describe("a caller that leaves", () => {
   });
 });
 
+test("a caller that never reads a large response is dropped", async () => {
+  const closed = vi.fn();
+  const handler = ({ response }) => response.on("close", closed) && Buffer.alloc(32 << 20);
+  const call = await serve({ "GET /large": { response: BYTES, handler } }, { limits: { timeoutMs: 200 } });
+  (await openSocket(call.url)).socket.pause().write(get("/large"));
+  await vi.waitFor(() => expect(closed).toHaveBeenCalled(), 5000);
+});
+
+describe("on HTTP/2", () => {
+  async function sessionWith(routes) {
+    const call = await serve(routes, { http2: true, limits: { timeoutMs: 200 } });
+    const session = connect(call.url);
+    onTestFinished(() => session.destroy());
+    return session;
+  }
+
+  test("a request that never ends is refused, and its stream is closed", async () => {
+    const session = await sessionWith({ "POST /it": { request: json() } });
+    const stream = session.request({ ":method": "POST", ":path": "/it", "content-type": "application/json" });
+    const closed = new Promise((resolve) => stream.resume().on("close", resolve));
+    stream.write("{");
+    expect((await once(stream, "response"))[0][":status"]).toBe(408);
+    await closed;
+    expect(session.destroyed).toBe(false);
+  });
+
+  test("a handler's headers that only HTTP/1 has are left out", async () => {
+    const handler = ({ respond }) => respond(200, 1, { Connection: "keep-alive", "Keep-Alive": "timeout=5" });
+    const session = await sessionWith({ "GET /it": { response: json(), handler } });
+    expect((await once(session.request({ ":path": "/it" }).resume(), "response"))[0][":status"]).toBe(200);
+  });
+});
+
 describe("the turn of a conditional write", () => {
   test("ends when it has answered, though its response waits behind another", async () => {
     const put = vi.fn(async () => {});

@@ -24,6 +24,23 @@ describe("what a plain GET withholds stays withheld", () => {
     expect((await call("GET /it")).json).toEqual({ codes: [] });
   });
 
+  const tree = { $id: "tree", $dynamicAnchor: "node", properties: { kids: { items: { $dynamicRef: "#node" } } } };
+  const family = { $id: "https://example.com/family", $dynamicAnchor: "node", $ref: "tree", $defs: { tree }, ...user };
+  test.each([
+    ["behind contains", { type: "array", contains: user }, [ann], true],
+    ["behind a dynamic reference", family, { ...ann, kids: [{ ...ann, kids: [ann] }] }, true],
+    ["in a list where a schema with no type describes one object", { properties: user.properties }, [ann], true],
+    ["in a list where one object is due, unchecked", user, [ann], false],
+  ])("%s", async (_, schema, value, validateResponses) => {
+    const call = await serveOne(schema, () => value, { validateResponses });
+    expect((await call("GET /it")).text).toBe(JSON.stringify(value, ["name", "kids"]));
+  });
+
+  test("in an error that is returned rather than thrown", async () => {
+    const call = await serveOne({}, () => Object.assign(new Error("failed"), { query: "pin = 1234" }));
+    expect(await call("GET /it")).toMatchObject({ status: 500, text: expect.not.stringContaining("1234") });
+  });
+
   test("in the members of a refusal", async () => {
     const call = await serveOne(user, ({ respond }) => respond.conflict({ ...ann, since: 1 }));
     const { json: problem } = await call("GET /it");
@@ -62,4 +79,11 @@ test("read-only properties that a pattern names are dropped from a request", asy
   const schema = { patternProperties: { "^_": { readOnly: true } }, properties: { name: text } };
   const call = await serve({ "POST /it": { request: json(schema), response: json(), handler: echo } });
   expect((await call("POST /it", { body: { name: "ann", _owner: "bob" } })).json).toEqual({ name: "ann" });
+});
+
+test("a union with no tag takes the branch that holds once it is edited", async () => {
+  const properties = { name: text, id: { type: "integer", readOnly: true }, size: { default: 1 } };
+  const schema = { oneOf: [{ required: ["name", "size"], properties }, { required: ["other"] }] };
+  const call = await serve({ "POST /it": { request: json(schema), response: json(), handler: echo } });
+  expect((await call("POST /it", { body: { name: "ann", id: "new" } })).json).toEqual({ name: "ann", size: 1 });
 });

@@ -23,3 +23,10 @@ test.each(["a:99999", "[:::]", "1.2.3.4.5"])("the Host %s, which no URL can have
   const { body } = await batchOf({ response: json(), handler: ({ url }) => url("it") }, {}, { host });
   expect(body).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/it$/);
 });
+
+test.each([
+  [{ method: "BREW" }, "malformed_request"],
+  [{ url: `/it?${"a".repeat(20_000)}` }, "headers_too_large"],
+])("an item that Node's parser refuses gets a problem too", async (item, code) => {
+  expect((await batchOf({ response: json(), handler: () => 1 }, item)).body).toMatchObject({ code });
+});

@@ -124,6 +124,15 @@ class Editor {
     }
     const plausible = plausibleBranches(choice.branches, value);
     if (plausible.length <= 1) return plausible;
-    return plausible.filter((branch) => (isPatch ? patchChecker : wholeChecker)(shapes.of([branch])).test(value));
+    const checker = isPatch ? patchChecker : wholeChecker;
+    const passing = plausible.filter((branch) => checker(shapes.of([branch])).test(value));
+    if (passing.length > 0) return passing;
+    // A branch may hold only once it has had its own edits, as where a required property has a default.
+    const holdsOnceEdited = (branch: SchemaNode): boolean => {
+      const [copy, shape] = [{ ...value }, shapes.of([branch])];
+      new Editor(this.mode).#editOwn(copy, shape, undefined);
+      return checker(shape).test(copy);
+    };
+    return Array.isArray(value) ? [] : plausible.filter(holdsOnceEdited).slice(0, 1);
   }
 }

@@ -49,7 +49,8 @@ function conclude(exchange: Exchange, value: unknown): void {
       );
   } else if (value === null && action.method === "GET") {
     exchange.fail(refusal("not_found", "There is nothing at this URL."));
-  } else if (action.responseTypes.length > 0) exchange.answer(action.status, value);
+  } else if (value instanceof Error) exchange.fail(value);
+  else if (action.responseTypes.length > 0) exchange.answer(action.status, value);
   else {
     if (value instanceof Readable) discard(value);
     exchange.answer(action.status);

@@ -1,5 +1,6 @@
 import { memberSchemas, sameValueSchemas } from "../../validator/graph.js";
 import type { SchemaNode } from "../../validator/node.js";
+import { candidates } from "../../validator/outline.js";
 
 /** The schemas that one schema names for a key, by `properties` and `patternProperties`. */
 export function namedSchemas({ keywords }: SchemaNode, key: string): SchemaNode[] {
@@ -20,6 +21,13 @@ export function propertySchemas(group: readonly SchemaNode[], key: string | unde
 export function itemSchemas(group: readonly SchemaNode[], index: number): SchemaNode[] {
   const found = group.flatMap(({ keywords }) => keywords.prefixItems?.[index] ?? keywords.items ?? []);
   return found.length > 0 ? found : group.flatMap(({ keywords }) => keywords.unevaluatedItems ?? []);
+}
+
+/** Where the dynamic references of these schemas may lead, given the schemas on the way that have dynamic anchors. */
+export function dynamicTargets(nodes: readonly SchemaNode[], scope: readonly SchemaNode[]): SchemaNode[] {
+  if (scope.length === 0) return [];
+  const anchors = candidates(...nodes).flatMap(({ keywords }) => keywords.dynamicRef?.anchor ?? []);
+  return anchors.flatMap((anchor) => scope.flatMap(({ dynamicAnchors }) => dynamicAnchors?.get(anchor) ?? []));
 }
 
 /** These schemas, and all that they lead to. */

@@ -3,36 +3,57 @@ import type { JsonType, SchemaNode } from "../../validator/node.js";
 import { candidates, conjuncts, declaredProperties, possibleTypes } from "../../validator/outline.js";
 import type { Checker, CheckerOptions } from "../../validator/types.js";
 import { type Choice, choicesOf } from "./choice.js";
-import { itemSchemas, namedSchemas, propertySchemas } from "./members.js";
+import { dynamicTargets, itemSchemas, namedSchemas, propertySchemas } from "./members.js";
+
+/** What a shape is made from. */
+interface Recipe {
+  readonly roots: SchemaNode[];
+  /** Schemas that may or may not hold. They check nothing, but what they mark `writeOnly` is withheld. */
+  readonly guards: SchemaNode[];
+  readonly settled: Choice[];
+  /** The schemas on the way here that have dynamic anchors. */
+  readonly scope: SchemaNode[];
+}
+
+/** The shapes made so far, found by the parts of their recipes, one after another. */
+interface Trie {
+  next?: Map<object | undefined, Trie>;
+  shape?: Shape;
+}
 
 /** Makes the shapes of one definition, each once, so that what is compiled for one serves wherever it stands. */
 export class Shapes {
-  readonly #made = new Map<string, Shape>();
-  readonly #ids = new Map<object, number>();
+  readonly #made: Trie = {};
 
   constructor(
     readonly schemas: Schemas,
     readonly stripUndeclared: boolean,
   ) {}
 
-  of(roots: SchemaNode[], guards: SchemaNode[] = [], settled: Choice[] = []): Shape {
-    const key = [roots, guards, settled].map((parts) => this.#idsOf(parts)).join("|");
-    let shape = this.#made.get(key);
-    if (!shape) {
-      shape = new Shape(this, [...new Set(roots)], [...new Set(guards)], settled);
-      this.#made.set(key, shape);
+  of(roots: SchemaNode[], guards: SchemaNode[] = [], settled: Choice[] = [], scope: SchemaNode[] = []): Shape {
+    let place = this.#made;
+    for (const parts of [roots, guards, settled, scope]) {
+      for (const part of parts) place = descend(place, part);
+      place = descend(place, undefined);
     }
-    return shape;
+    place.shape ??= new Shape(this, { roots: [...new Set(roots)], guards, settled, scope });
+    return place.shape;
   }
+}
 
-  #idsOf(parts: object[]): string {
-    for (const part of parts) if (!this.#ids.has(part)) this.#ids.set(part, this.#ids.size);
-    return [...new Set(parts)].map((part) => this.#ids.get(part)).join();
+function descend(trie: Trie, part: object | undefined): Trie {
+  trie.next ??= new Map();
+  let inner = trie.next.get(part);
+  if (!inner) {
+    inner = {};
+    trie.next.set(part, inner);
   }
+  return inner;
 }
 
 /** All that the schemas say of one place in a value. */
 export class Shape {
+  readonly roots: SchemaNode[];
   /** The schemas that hold here. */
   readonly nodes: SchemaNode[];
   /** Those, and the ones that hold for some values. */
@@ -47,6 +68,7 @@ export class Shape {
 
   readonly #guards: SchemaNode[];
   readonly #settled: Choice[];
+  readonly #scope: SchemaNode[];
   readonly #members = new Map<string | undefined, Shape>();
   readonly #items: Shape[] = [];
   readonly #tupleLength: number;
@@ -54,17 +76,16 @@ export class Shape {
   readonly #possibleNames: Set<string>;
   readonly #kept = new Map<string | undefined, boolean>();
 
-  /** Guards may or may not hold. They check nothing, but what they mark `writeOnly` is withheld. */
   constructor(
     readonly shapes: Shapes,
-    readonly roots: SchemaNode[],
-    guards: SchemaNode[],
-    settled: Choice[],
+    { roots, guards, settled, scope }: Recipe,
   ) {
+    this.roots = roots;
     this.nodes = conjuncts(...roots);
-    this.#guards = candidates(...guards);
+    this.#guards = candidates(...guards, ...dynamicTargets([...roots, ...guards], scope));
     this.#settled = settled;
     this.possible = [...new Set([...candidates(...roots), ...this.#guards])];
+    this.#scope = [...new Set([...scope, ...this.possible.filter(({ dynamicAnchors }) => dynamicAnchors?.size)])];
     this.types = possibleTypes(...roots);
     this.names = [...declaredProperties(this.nodes).keys()];
     this.choice = this.nodes.flatMap(choicesOf).find((choice) => !settled.includes(choice));
@@ -78,7 +99,7 @@ export class Shape {
   /** Whether all keys but `names` are treated alike, whatever the value, and all items leave. */
   get isPlain(): boolean {
     const isUniform = !this.choice && !this.#hasPatterns && this.#tupleLength === 0 && this.#guards.length === 0;
-    return isUniform && !this.item(0).isWriteOnly;
+    return isUniform && !candidates(...itemSchemas(this.nodes, 0)).some(({ keywords }) => keywords.writeOnly);
   }
 
   /** The shape of a property. Without a key: of any that is not named. */
@@ -88,7 +109,7 @@ export class Shape {
 
   item(index: number): Shape {
     const at = Math.min(index, this.#tupleLength);
-    this.#items[at] ??= this.shapes.of(itemSchemas(this.nodes, at), itemSchemas(this.#guards, at));
+    this.#items[at] ??= this.#makeItem(at);
     return this.#items[at];
   }
 
@@ -100,12 +121,12 @@ export class Shape {
   /** This shape once its choice is made. */
   settle(holding: SchemaNode[], guards: SchemaNode[] = []): Shape {
     const settled = this.choice ? [...this.#settled, this.choice] : this.#settled;
-    return this.shapes.of([...this.roots, ...holding], [...this.#guards, ...guards], settled);
+    return this.shapes.of([...this.roots, ...holding], [...this.#guards, ...guards], settled, this.#scope);
   }
 
   /** This shape with every branch taken to hold: for asking what a value could have, with no value at hand. */
   widen(): Shape {
-    return this.shapes.of([], this.possible);
+    return this.shapes.of([], this.possible, [], this.#scope);
   }
 
   checker(options: CheckerOptions): Checker {
@@ -134,7 +155,16 @@ export class Shape {
   }
 
   #makeMember(key: string | undefined): Shape {
-    return this.shapes.of(propertySchemas(this.nodes, key), propertySchemas(this.#guards, key));
+    return this.shapes.of(propertySchemas(this.nodes, key), propertySchemas(this.#guards, key), [], this.#scope);
+  }
+
+  #makeItem(index: number): Shape {
+    const roots = itemSchemas(this.nodes, index);
+    const group = [...this.nodes, ...this.#guards];
+    const guards = [...itemSchemas(this.#guards, index), ...group.flatMap(({ keywords }) => keywords.contains ?? [])];
+    // A list where the schema speaks of one object, as when a query's rows are returned whole, has that object's secrets.
+    const isUnforeseen = roots.length + guards.length === 0 && this.#possibleNames.size > 0;
+    return this.shapes.of(roots, isUnforeseen ? this.possible : guards, [], this.#scope);
   }
 
   #decideKept(key: string | undefined): boolean {

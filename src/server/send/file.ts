@@ -10,7 +10,7 @@ import { refusal } from "../refusal.js";
 import { isRead } from "./caching.js";
 import { FileContent } from "./content.js";
 import { preconditionFailed } from "./etag.js";
-import { joinVary } from "./head.js";
+import { dropIfUnread, joinVary } from "./head.js";
 
 interface Found {
   readonly path: string;
@@ -45,7 +45,7 @@ async function find({ path, options: { root } }: FileContent): Promise<Found> {
 }
 
 export async function sendFile(exchange: Exchange, content: FileContent, headers: OutgoingHttpHeaders): Promise<void> {
-  const { request, response, settings } = exchange;
+  const { request, response } = exchange;
   exchange.startClock();
   const [{ default: send }, { path, stats }] = await Promise.all([import("send"), find(content)]);
   if (response.headersSent || exchange.isGone) return;
@@ -60,7 +60,7 @@ export async function sendFile(exchange: Exchange, content: FileContent, headers
 
   await new Promise<void>((done, reject) => {
     whenClosed(response, done);
-    response.setTimeout(settings.limits.timeoutMs, () => response.destroy());
+    dropIfUnread(exchange);
     send(head, encodeURIComponent(basename(path)), options)
       .on("error", (error: { status?: number }) => reject(translate(error, stats)))
       .on("stream", (stream: Readable) => whenClosed(response, () => stream.destroy()))

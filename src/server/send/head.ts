@@ -7,6 +7,11 @@ import type { ByteString } from "../shape/bytes.js";
 
 export type Body = ByteString | Uint8Array;
 
+/** HTTP/2 forbids these, and a handler cannot know which version its caller speaks. */
+const HTTP1_HEADERS = ["connection", "keep-alive", "proxy-connection", "upgrade"];
+/** A shorter body fits in the system's buffers, so it leaves memory whether or not the caller reads. */
+const LONGEST_UNWATCHED = 64 << 10;
+
 export function joinVary(...values: unknown[]): string {
   const names = values.flat().flatMap((value) => (value === undefined ? [] : String(value).split(",")));
   return [...new Map(names.map((name) => [name.trim().toLowerCase(), name.trim()])).values()].join(", ");
@@ -27,7 +32,7 @@ export function writeHead(exchange: Exchange, status: number, headers: OutgoingH
   if (earlierVary !== undefined) headers.vary = joinVary(earlierVary, headers.vary);
   // Not before the last of pipelined requests, since the connection ends with the response that says so.
   if (service.isClosing && service.latestResponses.get(request.socket) === response) response.shouldKeepAlive = false;
-  if (headers.connection !== undefined && request.httpVersionMajor > 1) delete headers.connection;
+  if (request.httpVersionMajor > 1) for (const name of HTTP1_HEADERS) if (name in headers) delete headers[name];
   response.writeHead(status, headers);
   exchange.stopClock();
 }
@@ -42,26 +47,33 @@ export function send(exchange: Exchange, status: number, headers: OutgoingHttpHe
     headers["content-length"] = body?.length ?? 0;
   writeHead(exchange, status, headers);
   const sent = isHead ? undefined : body;
-  if (status !== 408 && isStillSending(exchange)) endAfterRequest(exchange, sent);
+  if (sent !== undefined && sent.length > LONGEST_UNWATCHED) dropIfUnread(exchange);
+  if (isStillSending(exchange)) endEarly(exchange, status, sent);
   else if (sent === undefined) response.end();
   else response.end(sent, "latin1");
 }
 
+/** Gives up on a caller that takes nothing of its response for `limits.timeoutMs`. */
+export function dropIfUnread({ response, settings }: Exchange): void {
+  response.setTimeout(settings.limits.timeoutMs, () => response.destroy());
+}
+
 function isStillSending({ request, awaitsContinue, wasReadWhole }: Exchange): boolean {
-  if (request.complete || awaitsContinue || request.httpVersionMajor > 1) return false;
   // A small body is taken as soon as its last byte is there, a moment before Node marks the request complete.
-  return hasBody(request) && !wasReadWhole;
+  return !request.complete && !awaitsContinue && !wasReadWhole && hasBody(request);
 }
 
 /**
  * Closing a connection that has unread data resets it, and the caller may then never see the answer. So the answer
- * goes out at once, but ends only when the rest of the request has been read and dropped, or the time is up.
+ * goes out at once, and the rest of the request is read and dropped until it ends or the time is up.
  */
-function endAfterRequest({ request, response, settings }: Exchange, body: Body | undefined): void {
+function endEarly({ request, response, settings }: Exchange, status: number, body: Body | undefined): void {
   if (body === undefined) response.flushHeaders();
   else response.write(body, "latin1");
+  // On HTTP/2 this ends the one stream, not the connection.
   const timer = setTimeout(() => request.socket.destroy(), settings.limits.timeoutMs);
   whenClosed(response, () => clearTimeout(timer));
-  request.unpipe();
-  request.once("end", () => response.end()).resume();
+  request.unpipe().resume();
+  if (status === 408 || request.httpVersionMajor > 1) response.end();
+  else request.once("end", () => response.end());
 }

@@ -26,6 +26,7 @@ export interface MemoryRequest {
 class MemorySocket extends Duplex {
   peer!: MemorySocket;
   remoteAddress: string | undefined;
+  hasRequest = false;
   #onRead: (() => void) | undefined;
 
   override _read(): void {
@@ -69,7 +70,10 @@ class MemorySocket extends Duplex {
 export class MemoryTransport {
   #server: Server | undefined;
 
-  constructor(readonly listener: RequestListener) {}
+  constructor(
+    readonly listener: RequestListener,
+    readonly refuseUnparsed: (error: Error, socket: Duplex) => void,
+  ) {}
 
   send({ method, target, headers, body, signal, base, caller }: MemoryRequest): Promise<IncomingMessage> {
     const [near, far] = [new MemorySocket(), new MemorySocket()];
@@ -91,7 +95,7 @@ export class MemoryTransport {
         "error",
         reject,
       );
-      this.#server ??= createServer(this.listener);
+      this.#server ??= this.#createServer();
       this.#server.emit("connection", far);
       if (body === undefined || Buffer.isBuffer(body)) outgoing.end(body);
       else {
@@ -99,5 +103,14 @@ export class MemoryTransport {
         near.once("close", () => body.destroy());
       }
     });
+  }
+
+  #createServer(): Server {
+    return createServer((incoming, response) => {
+      (incoming.socket as Duplex as MemorySocket).hasRequest = true;
+      this.listener(incoming, response);
+    }).on("clientError", (error, socket) =>
+      (socket as MemorySocket).hasRequest ? socket.destroy() : this.refuseUnparsed(error, socket),
+    );
   }
 }
