@@ -41,6 +41,11 @@ describe("what a plain GET withholds stays withheld", () => {
     expect(await call("GET /it")).toMatchObject({ status: 500, text: expect.not.stringContaining("1234") });
   });
 
+  test("in the body of a redirect, which need not fit the schema", async () => {
+    const call = await serveOne(user, ({ respond }) => respond.see_other({ pin: "1234", see: "/" }, { location: "/" }));
+    expect(await call("GET /it")).toMatchObject({ status: 303, text: '{"see":"/"}' });
+  });
+
   test("in the members of a refusal", async () => {
     const call = await serveOne(user, ({ respond }) => respond.conflict({ ...ann, since: 1 }));
     const { json: problem } = await call("GET /it");

@@ -262,3 +262,15 @@ test("a page links to the next one, keeping the rest of its query", async () => 
   expect((await call("GET /l?q=%3E")).headers.link).toBe(`<${call.url}/l?q=%3E&cursor=a%20b>; rel="next"`);
   expect((await call("GET /l?cursor=x")).headers.link).toBeUndefined();
 });
+
+test("url stays when the property route that gives it does not run", async () => {
+  const titled = vi.fn(({ url }) => ({ url: url("story"), title: "T" }));
+  const call = await library({
+    story: [
+      { props: ["url", "title"], handler: titled },
+      { props: ["notes"], handler: () => ({ notes: 1 }) },
+    ],
+  });
+  expect((await call("GET /story?props=notes")).json).toEqual({ notes: 1, url: `${call.url}/story` });
+  expect(titled).not.toHaveBeenCalled();
+});

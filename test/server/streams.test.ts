@@ -205,3 +205,10 @@ describe("files", () => {
     expect(headers).toMatchObject({ "content-type": BYTES, "cache-control": "private", vary: "Accept, Authorization" });
   });
 });
+
+test("bytes are not taken for items", async () => {
+  for (const handler of [() => Buffer.from("1\n"), () => [Buffer.from("1\n")]]) {
+    const call = await serve({ "GET /lines": { response: { type: "application/x-ndjson" }, handler } });
+    expect((await call("GET /lines")).status).toBe(500);
+  }
+});

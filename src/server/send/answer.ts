@@ -2,6 +2,7 @@ import type { OutgoingHttpHeaders } from "node:http";
 import type { Offer } from "../classify/negotiation.js";
 import type { BodyType } from "../classify/route.js";
 import type { Answer, Exchange, Outlet } from "../exchange.js";
+import { withoutSecrets } from "../shape/wire.js";
 import { isBodiless } from "../statuses.js";
 import { withCaching } from "./caching.js";
 import { discard, FileContent, isRaw, isWrittenJson, readWrittenJson } from "./content.js";
@@ -78,7 +79,8 @@ function sendUndeclared(exchange: Exchange, status: number, headers: OutgoingHtt
     sendRaw(exchange, status, headers, content);
   } else {
     headers["content-type"] ??= "application/json";
-    sendJson(exchange, status, headers, content);
+    if (status < 300) sendJson(exchange, status, headers, content);
+    else sendRaw(exchange, status, headers, JSON.stringify(withoutSecrets(exchange, content)));
   }
 }
 

@@ -21,6 +21,7 @@ export function itemFraming(exchange: Exchange): Framing {
     mayEndEarly: kind === "events",
     async encode(item) {
       const { data, fields } = item instanceof StreamItem ? item : { data: item, fields: {} };
+      if (data instanceof Uint8Array) throw new TypeError("A stream of items must yield values, not bytes");
       const { body } = await renderJson(exchange, data);
       return kind === "events" ? `${writeFields(fields)}data: ${body}\n\n` : `${body}\n`;
     },

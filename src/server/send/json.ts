@@ -1,5 +1,5 @@
 import type { Exchange } from "../exchange.js";
-import { skipsHandlers } from "../handle/subrequest.js";
+import { skipsHandlers } from "../handle/produce.js";
 import { type ByteString, toByteString } from "../shape/bytes.js";
 import { type Embed, Embedder } from "../shape/embed.js";
 import { Projection } from "../shape/projection.js";

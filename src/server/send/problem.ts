@@ -5,8 +5,7 @@ import { HttpError, isHttpError, type Problem, statusTitle } from "../http-error
 import { reportError } from "../observe.js";
 import { refusal } from "../refusal.js";
 import { toByteString } from "../shape/bytes.js";
-import { Projection } from "../shape/projection.js";
-import { responseShape } from "../shape/wire.js";
+import { withoutSecrets } from "../shape/wire.js";
 import { isContainer, type Members } from "../values.js";
 import { discard, isRaw } from "./content.js";
 import { addHeaders, send } from "./head.js";
@@ -32,10 +31,9 @@ export function errorOfAnswer(exchange: Exchange, { status, content, headers }: 
   });
 }
 
-/** They are held to no schema, but may well be the resource, as in a 409, so its secrets are withheld. */
-function membersOf({ classified }: Exchange, content: unknown): Members | undefined {
+function membersOf(exchange: Exchange, content: unknown): Members | undefined {
   if (!isContainer(content) || isRaw(content) || content instanceof Error) return undefined;
-  const shown = classified ? new Projection().of(content, responseShape(classified).widen()) : content;
+  const shown = withoutSecrets(exchange, content);
   return isContainer(shown) && !Array.isArray(shown) ? shown : undefined;
 }
 

@@ -28,7 +28,8 @@ export function sendRaw(exchange: Exchange, status: number, headers: OutgoingHtt
 
 /** Sends server-sent events or NDJSON. */
 export function sendItems(exchange: Exchange, status: number, headers: OutgoingHttpHeaders, content: unknown): void {
-  if (!isContainer(content) || !(Symbol.asyncIterator in content || Symbol.iterator in content)) {
+  const isIterable = isContainer(content) && (Symbol.asyncIterator in content || Symbol.iterator in content);
+  if (!isIterable || content instanceof Uint8Array) {
     throw new TypeError(`${exchange.classified.route.name} must answer with an iterable of items`);
   }
   headers["cache-control"] ??= "no-cache";

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders } from "node:http";
 import type { Exchange } from "../exchange.js";
-import { neededHandlers } from "../handle/subrequest.js";
+import { neededHandlers } from "../handle/produce.js";
 import { isRead } from "./caching.js";
 import { type Coding, chooseCoding, compress } from "./compress.js";
 import { digest, isUnchanged, typeMark } from "./etag.js";

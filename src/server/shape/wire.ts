@@ -29,6 +29,11 @@ export function checkResponse(exchange: Exchange, value: unknown, isFiltered: bo
   throw new TypeError(`The answer of ${name} breaks the schema of ${classified.match.accept}. ${faults.join("; ")}`);
 }
 
+/** A copy of a value that is held to no schema, such as a refusal's. It may well be the resource, secrets and all. */
+export function withoutSecrets({ classified }: Exchange, value: unknown): unknown {
+  return classified ? new Projection().of(value, responseShape(classified).widen()) : value;
+}
+
 /** Lets the `decorator` option amend a copy of a value. */
 export async function decorate(exchange: Exchange, value: unknown): Promise<unknown> {
   const { classified, context, settings, service } = exchange;
