@@ -8,6 +8,7 @@ import type { Route } from "./classify/route.js";
 import { Router } from "./classify/router.js";
 import { bindHandlers, checkHandlers } from "./handle/bind.js";
 import { chooseLogger } from "./log.js";
+import { Outbox } from "./send/outbox.js";
 import type { Service } from "./service.js";
 import type { Settings } from "./settings.js";
 import type { MemoryTransport } from "./transport/memory.js";
@@ -66,6 +67,7 @@ export function createService(
     openStreams: new Set(),
     writesInProgress: new Map(),
     latestResponses: new Map(),
+    outbox: new Outbox(),
     isClosing: false,
   };
   const builtIns = [

@@ -2,6 +2,7 @@ import type { Mapping, Model } from "../definition/model.js";
 import type { Route } from "./classify/route.js";
 import type { Router } from "./classify/router.js";
 import type { Context, Logger } from "./context-types.js";
+import type { Outbox } from "./send/outbox.js";
 import type { Settings } from "./settings.js";
 
 /** A handler, or one part of a GET that is routed by property. */
@@ -30,5 +31,6 @@ export interface Service {
   readonly writesInProgress: Map<string, Promise<unknown>>;
   /** For each HTTP/1 connection that the server accepted, the response to its latest request. */
   readonly latestResponses: Map<object, object | undefined>;
+  readonly outbox: Outbox;
   isClosing: boolean;
 }

@@ -109,3 +109,16 @@ test("an expectation other than 100-continue is refused with a problem", async (
   const call = await serve({ "GET /it": { response: json(), handler: () => 1 } });
   expect((await call("GET /it", { headers: { expect: "tea" } })).json).toMatchObject({ code: "expectation_failed" });
 });
+
+test("answers that are made in one turn all arrive, even where a handler then ends its response too", async () => {
+  const waiting = [];
+  const call = await serve({ "GET /turn": { response: json(), handler: (context) => void waiting.push(context) } });
+  const answers = Promise.all(Array.from({ length: 30 }, () => call("GET /turn")));
+  await vi.waitFor(() => expect(waiting).toHaveLength(30), 10_000);
+  for (const [index, { respond, response }] of waiting.entries()) {
+    respond(200, "é".repeat(index * 1000));
+    if (index % 3 === 0) response.end();
+  }
+  const lengths = (await answers).map((answer) => answer.json.length).sort((a, b) => a - b);
+  expect(lengths).toEqual(waiting.map((_, index) => index * 1000));
+});

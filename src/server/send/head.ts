@@ -39,8 +39,9 @@ export function writeHead(exchange: Exchange, status: number, headers: OutgoingH
 
 /** Sends a whole response. */
 export function send(exchange: Exchange, status: number, headers: OutgoingHttpHeaders, body: Body | undefined): void {
-  const { request, response } = exchange;
+  const { request, response, service } = exchange;
   if (response.headersSent) return;
+  const socket = request.httpVersionMajor === 1 ? response.socket : null;
   const isHead = request.method === "HEAD";
   // The length in an answer to HEAD is that of the GET, which only the handler knows where it gives no body.
   if (status !== 204 && status !== 304 && !(isHead && body === undefined))
@@ -50,6 +51,8 @@ export function send(exchange: Exchange, status: number, headers: OutgoingHttpHe
   if (sent !== undefined && sent.length > LONGEST_UNWATCHED) dropIfUnread(exchange);
   if (isStillSending(exchange)) endEarly(exchange, status, sent);
   else if (sent === undefined) response.end();
+  else if (typeof sent === "string" && socket && service.latestResponses.has(socket))
+    service.outbox.send(response, socket, sent);
   else response.end(sent, "latin1");
 }
 

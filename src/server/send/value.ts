@@ -38,7 +38,7 @@ function sendRendered(
 function setLocation(headers: OutgoingHttpHeaders, value: unknown, body: ByteString): void {
   const given = (value as { url?: unknown } | null | undefined)?.url;
   const url =
-    typeof given === "string" || !body.includes('"url":')
+    typeof given === "string" || !body.includes('url":')
       ? given
       : JSON.parse(Buffer.from(body, "latin1").toString())?.url;
   if (typeof url === "string" || url instanceof URL) {
