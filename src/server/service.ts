@@ -5,11 +5,15 @@ import type { Context, Logger } from "./context-types.js";
 import type { Outbox } from "./send/outbox.js";
 import type { Settings } from "./settings.js";
 
+/** Marks a PUT's handler that keeps the write-only values that a body leaves out, and checks the result itself. */
+export const KEEPS_SECRETS: unique symbol = Symbol.for("patchboard.keepsSecrets");
+
 /** A handler, or one part of a GET that is routed by property. */
 export interface BoundHandler {
   readonly run: (context: Context) => unknown;
   readonly props: readonly string[] | undefined;
   readonly checksPreconditions: boolean;
+  readonly keepsSecrets: boolean;
   /** In the original's form, what a plain function returns is an accident. */
   readonly ignoresResult: boolean;
   hasBeenHinted: boolean;

@@ -30,6 +30,15 @@ export function inherited<K extends keyof Keywords>(keyword: K, ...nodes: Schema
   return conjuncts(...nodes).find(({ keywords }) => keywords[keyword] !== undefined)?.keywords[keyword];
 }
 
+/** Whether a property is read-only or write-only: by its own schemas, or in each branch of a union but the null one. */
+export function isMarked(mark: "readOnly" | "writeOnly", ...nodes: SchemaNode[]): boolean {
+  const isNull = (branch: SchemaNode): boolean => inherited("types", branch)?.join() === "null";
+  return conjuncts(...nodes).some(({ keywords }) => {
+    const branches = (keywords.anyOf ?? keywords.oneOf)?.filter((branch) => !isNull(branch)) ?? [];
+    return keywords[mark] || (branches.length > 0 && branches.every((branch) => inherited(mark, branch)));
+  });
+}
+
 /** The properties that a group of schemas declares, each with all of its schemas. */
 export function declaredProperties(group: readonly SchemaNode[]): Map<string, SchemaNode[]> {
   const properties = new Map<string, SchemaNode[]>();

@@ -25,8 +25,8 @@ export type Formats = boolean | Readonly<Record<string, FormatCheck>>;
 
 /** How a schema is to be held, where that differs from how it is written. */
 export interface ViewOptions {
-  /** A request need not have the `readOnly` properties, nor a response the `writeOnly` ones. */
-  readonly direction?: "request" | "response" | undefined;
+  /** A request need not have the `readOnly` properties, nor a response the `writeOnly` ones. `both` needs neither. */
+  readonly direction?: "request" | "response" | "both" | undefined;
   /** The value is a merge patch, or what `?props=` left. */
   readonly partial?: "patch" | "filtered" | undefined;
   /** What may only be an integer must be a safe one. */

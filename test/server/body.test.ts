@@ -154,3 +154,16 @@ test("a caller that expects 100 Continue gets it only once its head has passed",
   welcome.socket.write("7");
   expect(await welcome.closed).toMatch(/200 OK.*7$/s);
 });
+
+test("a PUT needs its required secrets, where nothing keeps them", async () => {
+  const call = await echoing({ required: ["pin"], properties: { pin: { writeOnly: true } } }, "PUT");
+  expect((await call("PUT /e", { body: {} })).json.code).toBe("invalid_body");
+});
+
+test("read-only and write-only are seen inside a nullable union", async () => {
+  const nullable = (mark) => ({ anyOf: [{ type: "string", [mark]: true }, { type: "null" }] });
+  const body = json({ required: ["id", "pin"], properties: { id: nullable("readOnly"), pin: nullable("writeOnly") } });
+  const handler = ({ request }) => ({ id: "own", ...request.body });
+  const call = await serve({ "POST /e": { request: body, response: body, handler } });
+  expect((await call("POST /e", { body: { id: "forged", pin: "1" } })).json).toEqual({ id: "own" });
+});

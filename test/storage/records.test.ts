@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import fc from "fast-check";
+import { Builder, Client } from "patchboard";
 import { expect, test } from "vitest";
 import { onEachStore } from "./databases.js";
 import { blog, countOf, serve, times } from "./serve.js";
@@ -107,6 +108,29 @@ onEachStore((kind) => {
     expect(await stored()).not.toHaveProperty("password");
     expect(JSON.stringify(answers.map(({ body }) => body))).not.toContain("secret");
     expect((await api.get("/blogs?password=secret")).status).toBe(400);
+  });
+
+  test("lets a PUT leave out a required secret that is stored, and no other", async () => {
+    const pin = { type: "string", writeOnly: true };
+    const cards = { type: "array", items: { required: ["pin"], properties: { id: { type: "integer" }, pin } } };
+    const builder = new Builder("bank");
+    builder
+      .define("user", { template: "/users/:login" })
+      .get()
+      .put()
+      .schema({ required: ["pin"], properties: { login: { type: "string" }, pin, cards } });
+    const database = await kind.create();
+    const api = await serve(builder.api, database.store);
+    expect((await api.put("/users/ann", {})).body.code).toBe("invalid_record");
+    const whole = { login: "ann", pin: "1", cards: [{ id: 1, pin: "2" }] };
+    expect((await api.put("/users/ann", whole)).status).toBe(201);
+
+    const ann = new Client(builder.api, { url: api.url }).resources.user({ login: "ann" });
+    await ann.put((await ann.get()).resource);
+    expect(JSON.parse((await database.rows("SELECT data FROM patchboard_records"))[0].data)).toEqual(whole);
+    expect((await api.put("/users/ann", { cards: [{ id: 1 }, { id: 2 }] })).body.errors).toMatchObject([
+      { pointer: "#/cards/1" },
+    ]);
   });
 
   test("gives back any JSON value as it was sent", async () => {

@@ -2,7 +2,7 @@ import { MERGE_PATCH } from "../../definition/media-type.js";
 import type { Model, Representation } from "../../definition/model.js";
 import { Schemas } from "../../definition/schemas.js";
 import type { SchemaNode } from "../../validator/node.js";
-import { candidates, declaredProperties, inherited } from "../../validator/outline.js";
+import { candidates, declaredProperties, inherited, isMarked } from "../../validator/outline.js";
 import type { Checker } from "../../validator/types.js";
 import type { ReceivedProblem } from "../response/error.js";
 import { isAffordable, removePatterns } from "./foreign.js";
@@ -21,7 +21,7 @@ export class BodyFaults {
   find(json: string, type: Representation, method: string): ReceivedProblem["errors"] {
     const body: unknown = JSON.parse(json);
     try {
-      if (!this.#checkers.has(type)) this.#compile(type);
+      if (!this.#checkers.has(type)) this.#compile(type, method);
       const { node, checker } = this.#checkers.get(type) ?? {};
       if (!node || !checker || (!this.#runsPatterns && !isAffordable(node, body)) || checker.test(body)) return [];
       amendAsTheServerDoes(body, [node], method !== "PATCH");
@@ -37,13 +37,15 @@ export class BodyFaults {
     }
   }
 
-  #compile(type: Representation): void {
+  #compile(type: Representation, method: string): void {
     this.#checkers.set(type, undefined);
     if (!type.schema) return;
     const node = this.#schemas.node(type.schema);
     if (!this.#runsPatterns) removePatterns(node);
     const partial = type.essence === MERGE_PATCH ? "patch" : undefined;
-    const checker = this.#schemas.validator(node, { direction: "request", partial, maxErrors: 20, hideValues: true });
+    // A PUT may leave out the secrets that a GET did not show, where the server keeps them.
+    const direction = method === "PUT" ? "both" : "request";
+    const checker = this.#schemas.validator(node, { direction, partial, maxErrors: 20, hideValues: true });
     this.#checkers.set(type, { node, checker });
   }
 }
@@ -64,7 +66,7 @@ function amendAsTheServerDoes(value: unknown, nodes: SchemaNode[], fillsDefaults
   const others = group.flatMap(({ keywords }) => keywords.additionalProperties ?? []);
   for (const name of Object.keys(object)) {
     const own = declared.get(name) ?? others;
-    if (inherited("readOnly", ...own)) delete object[name];
+    if (isMarked("readOnly", ...own)) delete object[name];
     else amendAsTheServerDoes(object[name], own, fillsDefaults);
   }
   if (!fillsDefaults) return;

@@ -1,6 +1,7 @@
 import { MERGE_PATCH, type MediaType } from "../../definition/media-type.js";
 import type { Json, SchemaNode } from "../../validator/node.js";
 import type { Checker } from "../../validator/types.js";
+import type { Exchange } from "../exchange.js";
 import type { Limits } from "../options.js";
 import { type Choice, plausibleBranches } from "../schema/choice.js";
 import { invalid, located } from "../schema/faults.js";
@@ -10,13 +11,15 @@ import { isContainer, type Members, setMember } from "../values.js";
 
 /**
  * `patch` is a merge patch, and `whole` is checked as written. `fill` gets its defaults first, and so does `replace`,
- * except for secrets: after a GET, which never shows them, a default would overwrite them.
+ * except for secrets: after a GET, which never shows them, a default would overwrite them. `keep` is `replace` for a
+ * handler that keeps the stored secrets, so that none is required.
  */
-export type Mode = "fill" | "replace" | "whole" | "patch";
+export type Mode = "fill" | "replace" | "keep" | "whole" | "patch";
 
-export function modeOf(method: string | undefined, { essence }: MediaType): Mode {
+export function modeOf({ request: { method }, service, classified }: Exchange, { essence }: MediaType): Mode {
   if (essence === MERGE_PATCH) return "patch";
-  return method === "PATCH" ? "whole" : method === "PUT" ? "replace" : "fill";
+  if (method !== "PUT") return method === "PATCH" ? "whole" : "fill";
+  return service.handlers.get(classified.route)?.[0]?.keepsSecrets ? "keep" : "replace";
 }
 
 interface Edits {
@@ -41,14 +44,21 @@ const needsEdits = perShape(({ roots }) =>
   reachable(roots).some(({ keywords }) => keywords.default || keywords.readOnly),
 );
 const optionsFor = (mode: Mode) =>
-  ({ direction: "request", safeIntegers: true, partial: mode === "patch" ? mode : undefined }) as const;
+  ({
+    direction: mode === "keep" ? "both" : "request",
+    safeIntegers: true,
+    partial: mode === "patch" ? mode : undefined,
+  }) as const;
 const wholeChecker = perShape((shape): Checker => shape.checker(optionsFor("whole")));
 const patchChecker = perShape((shape): Checker => shape.checker(optionsFor("patch")));
+const keepChecker = perShape((shape): Checker => shape.checker(optionsFor("keep")));
+const checkerFor = (mode: Mode): ((shape: Shape) => Checker) =>
+  mode === "patch" ? patchChecker : mode === "keep" ? keepChecker : wholeChecker;
 
 /** Drops a parsed body's read-only properties, fills in its defaults, and throws unless it then passes its schema. */
 export function acceptBody(value: unknown, shape: Shape, mode: Mode, limits: Limits): unknown {
   if (shape.roots.length === 0) return value;
-  const { test } = (mode === "patch" ? patchChecker : wholeChecker)(shape);
+  const { test } = checkerFor(mode)(shape);
   const editor = isContainer(value) && needsEdits(shape) ? new Editor(mode) : undefined;
   editor?.edit(value as Members, shape);
   if (test(value)) return value;
@@ -107,7 +117,7 @@ class Editor {
     if (this.mode === "whole" || this.mode === "patch") return earlier;
     let added = earlier;
     for (const [name, fallback] of defaults) {
-      if (Object.hasOwn(value, name) || (this.mode === "replace" && shape.member(name).isWriteOnly)) continue;
+      if (Object.hasOwn(value, name) || (this.mode !== "fill" && shape.member(name).isWriteOnly)) continue;
       setMember(value, name, isContainer(fallback) ? structuredClone(fallback) : fallback);
       this.#filled.push([value, name]);
       added = [...(added ?? []), name];
@@ -124,7 +134,7 @@ class Editor {
     }
     const plausible = plausibleBranches(choice.branches, value);
     if (plausible.length <= 1) return plausible;
-    const checker = isPatch ? patchChecker : wholeChecker;
+    const checker = checkerFor(this.mode);
     const passing = plausible.filter((branch) => checker(shapes.of([branch])).test(value));
     if (passing.length > 0) return passing;
     // A branch may hold only once it has had its own edits, as where a required property has a default.

@@ -34,7 +34,7 @@ export function takeFromMiddleware(exchange: Exchange, type: BodyType): unknown 
   // From a JSON parser, a string is a value like any other.
   if (typeof body === "string" && kind !== "json") return parseText(exchange, type, body);
   const value = kind === "form" ? decodeForm(pairsOf(body), shape, settings.limits) : body;
-  return acceptBody(value, shape, modeOf(request.method, type), settings.limits);
+  return acceptBody(value, shape, modeOf(exchange, type), settings.limits);
 }
 
 function pairsOf(parsed: unknown): Pairs {

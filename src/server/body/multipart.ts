@@ -82,9 +82,9 @@ export class MultipartBody {
   }
 
   #check(): unknown {
-    const { settings, request } = this.exchange;
+    const { settings } = this.exchange;
     const fields = decodeForm(this.#pairs, this.shape, settings.limits);
-    return acceptBody(fields, this.shape, modeOf(request.method, this.type), settings.limits);
+    return acceptBody(fields, this.shape, modeOf(this.exchange, this.type), settings.limits);
   }
 
   async #spool(file: UploadedFile): Promise<() => UploadedFile> {

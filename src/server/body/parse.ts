@@ -19,9 +19,10 @@ export function parseBytes(exchange: Exchange, bytes: Buffer): unknown {
   return parseText(exchange, declared, decodeText(bytes, sent.parameters.get("charset")));
 }
 
-export function parseText({ settings: { limits }, request }: Exchange, type: BodyType, text: string): unknown {
+export function parseText(exchange: Exchange, type: BodyType, text: string): unknown {
+  const { limits } = exchange.settings;
   const { kind, shape } = type;
-  const mode = modeOf(request.method, type);
+  const mode = modeOf(exchange, type);
   if (kind === "json") {
     if (text === "") throw refusal("missing_body", `This action needs a body of the type ${type.type}.`);
     return acceptBody(parseJson(text, limits), shape, mode, limits);

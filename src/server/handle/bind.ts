@@ -4,7 +4,7 @@ import type { Fault } from "../../definition/validate.js";
 import { closest } from "../../validator/suggest.js";
 import type { Route } from "../classify/route.js";
 import type { Handler, PropertyRoute } from "../handler-types.js";
-import type { BoundHandler, Service } from "../service.js";
+import { type BoundHandler, KEEPS_SECRETS, type Service } from "../service.js";
 import { isContainer, type Members } from "../values.js";
 
 /** Own members, and those of a class, but not what every object has. */
@@ -78,6 +78,7 @@ export function bindHandlers(service: Service, routes: Route[], handlers: unknow
       run: handler.bind(owner),
       props,
       checksPreconditions: handler.checksPreconditions === true,
+      keepsSecrets: KEEPS_SECRETS in handler,
       ignoresResult:
         isOriginalForm &&
         handler.constructor.name !== "AsyncFunction" &&

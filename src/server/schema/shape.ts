@@ -1,6 +1,6 @@
 import type { Schemas } from "../../definition/schemas.js";
 import type { JsonType, SchemaNode } from "../../validator/node.js";
-import { candidates, conjuncts, declaredProperties, possibleTypes } from "../../validator/outline.js";
+import { candidates, conjuncts, declaredProperties, isMarked, possibleTypes } from "../../validator/outline.js";
 import type { Checker, CheckerOptions } from "../../validator/types.js";
 import { type Choice, choicesOf } from "./choice.js";
 import { dynamicTargets, itemSchemas, namedSchemas, propertySchemas } from "./members.js";
@@ -89,7 +89,7 @@ export class Shape {
     this.types = possibleTypes(...roots);
     this.names = [...declaredProperties(this.nodes).keys()];
     this.choice = this.nodes.flatMap(choicesOf).find((choice) => !settled.includes(choice));
-    this.isReadOnly = this.nodes.some(({ keywords }) => keywords.readOnly);
+    this.isReadOnly = isMarked("readOnly", ...roots);
     this.isWriteOnly = this.possible.some(({ keywords }) => keywords.writeOnly);
     this.#tupleLength = Math.max(0, ...this.possible.map(({ keywords }) => keywords.prefixItems?.length ?? 0));
     this.#hasPatterns = this.possible.some(({ keywords }) => keywords.patternProperties);

@@ -1,4 +1,5 @@
 import type { JsonType, Keywords } from "../../validator/node.js";
+import { isMarked } from "../../validator/outline.js";
 import { reachable } from "../schema/members.js";
 import { perShape, type Shape } from "../schema/shape.js";
 import { type ByteString, scratch, scratchView, writeNumber, writeString, writeText } from "./bytes.js";
@@ -143,7 +144,7 @@ class WriterSource {
     if (!this.#allows(shape, "object")) return "throw GIVE_UP;";
     const listed = shape.nodes.flatMap(({ keywords }) => keywords.required ?? []);
     const required = new Set(
-      this.checks ? listed.filter((name) => !shape.member(name).nodes.some(({ keywords }) => keywords.writeOnly)) : [],
+      this.checks ? listed.filter((name) => !isMarked("writeOnly", ...shape.member(name).roots)) : [],
     );
     const cases = [...new Set([...shape.names, ...required])].map((name) => {
       const before = `${literal(`,${JSON.stringify(name)}:`)}${required.has(name) ? "found++;" : ""}`;

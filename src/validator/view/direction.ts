@@ -1,15 +1,16 @@
 import type { Keywords, SchemaNode } from "../node.js";
-import { conjuncts } from "../outline.js";
+import { conjuncts, isMarked } from "../outline.js";
 import type { ViewOptions } from "../types.js";
+
+const EXCUSING = { request: ["readOnly"], response: ["writeOnly"], both: ["readOnly", "writeOnly"] } as const;
 
 /** The properties of a schema that need not travel in this direction. */
 export function excusedBy(node: SchemaNode, direction: ViewOptions["direction"]): string[] {
   if (!direction) return [];
-  const mark = direction === "request" ? "readOnly" : "writeOnly";
   const names: string[] = [];
   for (const { keywords } of conjuncts(node)) {
     for (const [name, property] of keywords.properties ?? []) {
-      if (conjuncts(property).some((part) => part.keywords[mark])) names.push(name);
+      if (EXCUSING[direction].some((mark) => isMarked(mark, property))) names.push(name);
     }
   }
   return names;

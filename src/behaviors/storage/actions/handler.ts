@@ -1,4 +1,5 @@
 import type { Handler } from "../../../server/handler-types.js";
+import { KEEPS_SECRETS } from "../../../server/service.js";
 import type { Override } from "../options.js";
 import type { Operation } from "../plan/types.js";
 import { admitting } from "./admit.js";
@@ -31,7 +32,8 @@ export function handlerOf(
   // A POST's preconditions are about the resource that it is sent to, not about the new record.
   const isChecked = shared.checksPreconditions && !["GET", "POST"].includes(shared.action.method);
   handler.checksPreconditions = wrapper?.checksPreconditions ?? isChecked;
-  return handler;
+  // A wrapper counts on the body that the schema promises.
+  return wrapper ? handler : Object.assign(handler, { [KEEPS_SECRETS]: true });
 }
 
 function perform(operation: Operation, site: Site): Perform {

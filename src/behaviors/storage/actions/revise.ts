@@ -17,11 +17,25 @@ export interface Revision {
   check?(context: Context, data: JsonObject, text: string): void;
 }
 
-export function replacing({ shape }: Collection, { action, messages }: Site): Revision {
+export function replacing({ shape }: Collection, { action, messages, limits }: Site): Revision {
   const sentAs = byType(action.requestTypes, (types) => (types[0]?.schema ? new Shape(messages.nodes(types)) : shape));
+  const withSecrets = byType(action.requestTypes, (types) =>
+    messages.nodes(types).filter((node) => new Shape([node]).hasSecrets()),
+  );
+  const options = { direction: "request", hideValues: true, maxErrors: limits.errors } as const;
   return {
     apply: (context, stored) =>
       keepUnsent(bodyOf(context), stored, shape, sentAs(context.match.content_type)) as JsonObject,
+    // The server let the body leave out its secrets, so each that is required must have been sent or stored.
+    check(context, data) {
+      for (const node of withSecrets(context.match.content_type)) {
+        const sent = sentAs(context.match.content_type);
+        const checker = messages.schemas.validator(node, options);
+        if (checker.test(bodyOf(context))) continue;
+        const { valid, errors } = checker.validate(keepUnsent(bodyOf(context), data, sent, sent));
+        if (!valid) throw brokenRecord(errors);
+      }
+    },
   };
 }
 

@@ -1,5 +1,12 @@
 import type { Json, JsonType, SchemaNode } from "../../../validator/node.js";
-import { candidates, conjuncts, declaredProperties, inherited, possibleTypes } from "../../../validator/outline.js";
+import {
+  candidates,
+  conjuncts,
+  declaredProperties,
+  inherited,
+  isMarked,
+  possibleTypes,
+} from "../../../validator/outline.js";
 
 /** What several schemas, such as the versions of a resource, say between them of one place in a record. */
 export class Shape {
@@ -18,7 +25,7 @@ export class Shape {
     this.#known = known;
     this.#group = candidates(...roots);
     this.#declared = declaredProperties(this.#group);
-    this.isReadOnly = inherited("readOnly", ...roots) === true;
+    this.isReadOnly = isMarked("readOnly", ...roots);
     this.isWriteOnly = this.#group.some(({ keywords }) => keywords.writeOnly);
     this.default = inherited("default", ...roots);
   }
