@@ -11,5 +11,5 @@ export default defineConfig({
       { find: "#transport", replacement: source("client/transport/node.ts") },
     ],
   },
-  test: { include: ["test/**/*.test.{ts,js}"], testTimeout: 60_000, hookTimeout: 120_000 },
+  test: { include: ["test/**/*.test.{ts,js}"], testTimeout: 60_000, hookTimeout: 120_000, maxWorkers: "100%" },
 });

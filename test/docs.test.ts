@@ -14,7 +14,7 @@ import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { promisify } from "node:util";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { root } from "./support/needs.js";
 
 const read = (path) => readFileSync(join(root, path), "utf8");
@@ -40,52 +40,51 @@ function makeProject() {
   return folder;
 }
 
+const blocksOf = (page) =>
+  [...read(page).matchAll(FENCE)].map(([, , language, mark, code]) => ({ language, mark, code }));
+const withExamples = pages.filter((page) => blocksOf(page).some(({ mark }) => mark === "run"));
+
 // A block marked `file=NAME` is saved, one marked `run` is run, and one marked `output` is what the last run printed.
-describe.each(pages)("%s", (page) => {
-  const text = read(page);
-  const blocks = [...text.matchAll(FENCE)].map(([, , language, mark, code]) => ({ language, mark, code }));
+test.each(withExamples)("%s has examples that work", { timeout: 180_000 }, async (page) => {
+  const cwd = makeProject();
+  const env = { ...process.env, PORT: "0", PATH: join(cwd, "node_modules/.bin") + delimiter + process.env.PATH };
+  let printed = "";
+  for (const [index, { language, mark, code }] of blocksOf(page).entries()) {
+    const file = mark === "run" ? `example-${index}.${language}` : /^file=(.+)/.exec(mark)?.[1];
+    if (file) {
+      mkdirSync(dirname(join(cwd, file)), { recursive: true });
+      writeFileSync(join(cwd, file), code);
+    }
+    if (mark === "run") {
+      const [command, ...args] = language === "sh" ? ["bash", "-e", file] : ["jiti", file];
+      printed = (await promisify(execFile)(command, args, { cwd, env, timeout: 50_000 })).stdout;
+    }
+    if (mark === "output") expect(printed.trim()).toBe(code.trim());
+  }
+});
 
-  test.runIf(blocks.some(({ mark }) => mark === "run"))(
-    "has examples that work",
-    async () => {
-      const cwd = makeProject();
-      const env = { ...process.env, PORT: "0", PATH: join(cwd, "node_modules/.bin") + delimiter + process.env.PATH };
-      let printed = "";
-      for (const [index, { language, mark, code }] of blocks.entries()) {
-        const file = mark === "run" ? `example-${index}.${language}` : /^file=(.+)/.exec(mark)?.[1];
-        if (file) {
-          mkdirSync(dirname(join(cwd, file)), { recursive: true });
-          writeFileSync(join(cwd, file), code);
-        }
-        if (mark === "run") {
-          const [command, ...args] = language === "sh" ? ["bash", "-e", file] : ["jiti", file];
-          printed = (await promisify(execFile)(command, args, { cwd, env, timeout: 50_000 })).stdout;
-        }
-        if (mark === "output") expect(printed.trim()).toBe(code.trim());
-      }
-    },
-    180_000,
-  );
-
-  test("has no link that leads nowhere", () => {
-    const anchorsOf = (path) =>
-      [
-        ...read(path)
-          .replace(FENCE, "")
-          .matchAll(/^#+ (.*)/gm),
-      ].map(([, title]) =>
-        title
-          .toLowerCase()
-          .replace(/[^\w -]/g, "")
-          .replaceAll(" ", "-"),
-      );
-    const links = [...text.replace(FENCE, "").matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)];
-    const broken = links.filter(([, file, anchor]) => {
-      const path = file ? join(dirname(page), file) : page;
-      return !existsSync(join(root, path)) || (anchor && !anchorsOf(path).includes(anchor));
-    });
-    expect(broken.map(([link]) => link)).toEqual([]);
+test.each(pages)("%s has no link that leads nowhere", (page) => {
+  const anchorsOf = (path) =>
+    [
+      ...read(path)
+        .replace(FENCE, "")
+        .matchAll(/^#+ (.*)/gm),
+    ].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const links = [
+    ...read(page)
+      .replace(FENCE, "")
+      .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g),
+  ];
+  const broken = links.filter(([, file, anchor]) => {
+    const path = file ? join(dirname(page), file) : page;
+    return !existsSync(join(root, path)) || (anchor && !anchorsOf(path).includes(anchor));
   });
+  expect(broken.map(([link]) => link)).toEqual([]);
 });
 
 test("the README lists every page", () => {

@@ -19,7 +19,7 @@ export function whenClosed(response: ServerResponse, listener: () => void): void
   if (response.socket === null) closeWithConnection(response);
 }
 
-/** When a connection is lost, Node closes the response that has it, but never those that are queued behind. */
+/** When a connection is lost, Node 20 closes the response that has it, but never those that are queued behind. */
 function closeWithConnection(response: ServerResponse): void {
   const { socket } = response.req;
   const queue = queues.get(socket) ?? openQueue(socket);
@@ -29,8 +29,10 @@ function closeWithConnection(response: ServerResponse): void {
 function openQueue(socket: Socket): Set<ServerResponse> {
   const queue = new Set<ServerResponse>();
   queues.set(socket, queue);
-  socket.once("close", () => {
+  const closeQueued = (): void => {
     for (const response of queue) if (response.socket === null) response.destroy().emit("close");
-  });
+  };
+  // A turn later, so that those which a newer Node closes itself have left the queue.
+  socket.once("close", () => setImmediate(closeQueued));
   return queue;
 }
