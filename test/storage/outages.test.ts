@@ -115,7 +115,8 @@ describe("an installation without the drivers", () => {
   }
 
   test("says what to install", async () => {
-    expect(await failureOf('sqlite(":memory:")')).toContain("npm install better-sqlite3@12");
+    const major = Number.parseInt(process.versions.node, 10) >= 24 ? 13 : 12;
+    expect(await failureOf('sqlite(":memory:")')).toContain(`npm install better-sqlite3@${major}`);
     expect(await failureOf('postgres("postgres://127.0.0.1:0/none")')).toContain("npm install pg");
   });
 

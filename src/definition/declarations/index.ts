@@ -10,6 +10,7 @@ import { comment, Names } from "./text.js";
 const HEAD = "// Written by `patchboard types`. Change the definition and run it again, rather than edit this file.";
 
 // The file imports nothing, so that it also serves where only the client is used.
+// Its members are `any` so that every definition can be assigned to it, and it to every parameter that takes one.
 const API = `export type Api = {
   readonly title?: string;
   readonly version?: string;
