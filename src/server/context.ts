@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import type { Mapping } from "../definition/model.js";
 import { formatTarget } from "../definition/url.js";
-import { closest } from "../validator/suggest.js";
+import { suggestion } from "../validator/suggest.js";
 import { baseUrl } from "./base-url.js";
 import { writeChallenges } from "./classify/authorization.js";
 import type { Context, Match, Respond, UploadedFile } from "./context-types.js";
@@ -138,8 +138,7 @@ export class RequestContext implements Context {
     const { mappings } = service.model;
     const mapping = mappings.get(name);
     if (mapping) return mapping;
-    const meant = closest(name, mappings.keys());
-    throw new TypeError(`There is no mapping "${name}"${meant ? `; did you mean "${meant}"?` : ""}`);
+    throw new TypeError(`There is no mapping "${name}"${suggestion(name, mappings.keys())}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import { closest } from "../validator/suggest.js";
+import { suggestion } from "../validator/suggest.js";
 import type { Limits, ServerOptions } from "./options.js";
 
 /** The options, checked, with their defaults. */
@@ -94,7 +94,6 @@ function check(given: object, rules: Record<string, Rule>, prefix: string): stri
     if (value === undefined) return [];
     const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
     if (rule) return rule[1](value) ? [] : [`"${prefix}${name}" must be ${rule[0]}`];
-    const meant = closest(name, Object.keys(rules));
-    return [`there is no "${prefix}${name}"${meant ? `; did you mean "${meant}"?` : ""}`];
+    return [`there is no "${prefix}${name}"${suggestion(name, Object.keys(rules))}`];
   });
 }

@@ -55,8 +55,8 @@ export class LoopFinder {
 }
 
 /** Every schema that a value or a part of it may be held against. */
-export function reachable(root: SchemaNode): Set<SchemaNode> {
-  const found = new Set([root]);
+export function reachable(...roots: SchemaNode[]): Set<SchemaNode> {
+  const found = new Set(roots);
   for (const { keywords } of found) {
     for (const next of sameValueSchemas(keywords)) found.add(next);
     for (const next of memberSchemas(keywords)) found.add(next);

@@ -13,6 +13,12 @@ export function closest(word: string, candidates: Iterable<string>): string | un
   return best;
 }
 
+/** To end a message with: the likely meant name, or nothing. */
+export function suggestion(word: string, candidates: Iterable<string>): string {
+  const meant = closest(word, candidates);
+  return meant ? `; did you mean "${meant}"?` : "";
+}
+
 /** Counts insertions, deletions, replacements and swaps of neighbours, giving up past the limit. */
 function editDistance(a: string, b: string, limit: number): number {
   let same = 0;

@@ -1,11 +1,11 @@
 import { MERGE_PATCH, type MediaType } from "../../definition/media-type.js";
+import { reachable } from "../../validator/graph.js";
 import type { Json, SchemaNode } from "../../validator/node.js";
 import type { Checker } from "../../validator/types.js";
 import type { Exchange } from "../exchange.js";
 import type { Limits } from "../options.js";
 import { type Choice, plausibleBranches } from "../schema/choice.js";
 import { invalid, located } from "../schema/faults.js";
-import { reachable } from "../schema/members.js";
 import { perShape, type Shape } from "../schema/shape.js";
 import { isContainer, type Members, setMember } from "../values.js";
 
@@ -41,7 +41,7 @@ const editsOf = perShape((shape): Edits => {
 });
 
 const needsEdits = perShape(({ roots }) =>
-  reachable(roots).some(({ keywords }) => keywords.default || keywords.readOnly),
+  [...reachable(...roots)].some(({ keywords }) => keywords.default || keywords.readOnly),
 );
 const optionsFor = (mode: Mode) =>
   ({

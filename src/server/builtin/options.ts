@@ -1,10 +1,10 @@
 import { type Parameter, queryOf, type Representation } from "../../definition/model.js";
+import { reachable } from "../../validator/graph.js";
 import type { JsonSchema } from "../../validator/node.js";
 import { allowedMethods, refuseMethod, routesAt } from "../classify/path.js";
 import type { Route } from "../classify/route.js";
 import type { Located } from "../classify/router.js";
 import type { Exchange } from "../exchange.js";
-import { reachable } from "../schema/members.js";
 
 /** Answers OPTIONS with a URL's actions and their schemas, or with `Allow` alone where discovery is off. */
 export function describeUrl(exchange: Exchange, located: Located): void {
@@ -23,7 +23,7 @@ export function describeUrl(exchange: Exchange, located: Located): void {
       shapes.schemas.node(at),
     );
   });
-  const used = new Set(reachable(roots).map(({ pointer }) => pointer));
+  const used = new Set([...reachable(...roots)].map(({ pointer }) => pointer));
   const definitions = byName(service.model.namedSchemas.filter(({ pointer }) => used.has(pointer)));
   exchange.answer(200, { actions: routes.map(describeRoute), definitions }, headers);
 }

@@ -1,7 +1,7 @@
 import type { Model } from "../../definition/model.js";
 import { pointerTo } from "../../definition/pointer.js";
 import type { Fault } from "../../definition/validate.js";
-import { closest } from "../../validator/suggest.js";
+import { suggestion } from "../../validator/suggest.js";
 import type { Route } from "../classify/route.js";
 import type { Handler, PropertyRoute } from "../handler-types.js";
 import { type BoundHandler, KEEPS_SECRETS, type Service } from "../service.js";
@@ -19,11 +19,6 @@ function isPropertyRoutes(value: unknown): value is PropertyRoute[] {
     Array.isArray(part.props) &&
     part.props.every((name) => typeof name === "string");
   return Array.isArray(value) && value.length > 0 && value.every(isRoute);
-}
-
-function suggestion(name: string, names: Iterable<string>): string {
-  const meant = closest(name, names);
-  return meant ? `; did you mean "${meant}"?` : "";
 }
 
 /** What is wrong with a set of handlers, for this definition. */

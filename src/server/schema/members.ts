@@ -1,4 +1,3 @@
-import { memberSchemas, sameValueSchemas } from "../../validator/graph.js";
 import type { SchemaNode } from "../../validator/node.js";
 import { candidates } from "../../validator/outline.js";
 
@@ -28,13 +27,4 @@ export function dynamicTargets(nodes: readonly SchemaNode[], scope: readonly Sch
   if (scope.length === 0) return [];
   const anchors = candidates(...nodes).flatMap(({ keywords }) => keywords.dynamicRef?.anchor ?? []);
   return anchors.flatMap((anchor) => scope.flatMap(({ dynamicAnchors }) => dynamicAnchors?.get(anchor) ?? []));
-}
-
-/** These schemas, and all that they lead to. */
-export function reachable(roots: readonly SchemaNode[]): SchemaNode[] {
-  const found = new Set(roots);
-  for (const { keywords } of found) {
-    for (const node of [...sameValueSchemas(keywords), ...memberSchemas(keywords)]) found.add(node);
-  }
-  return [...found];
 }

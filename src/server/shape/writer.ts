@@ -1,6 +1,6 @@
+import { reachable } from "../../validator/graph.js";
 import type { JsonType, Keywords } from "../../validator/node.js";
 import { isMarked } from "../../validator/outline.js";
-import { reachable } from "../schema/members.js";
 import { perShape, type Shape } from "../schema/shape.js";
 import { type ByteString, scratch, scratchView, writeNumber, writeString, writeText } from "./bytes.js";
 import { PendingLink } from "./link.js";
@@ -36,7 +36,7 @@ export const trustingWriter = perShape((shape) => compileWriter(shape, false));
 
 function compileWriter(root: Shape, checks: boolean): Writer {
   // Where a dynamic reference leads depends on the way to it, so such a schema can only be checked whole.
-  if (reachable(root.roots).some(({ keywords }) => keywords.dynamicRef)) return () => undefined;
+  if ([...reachable(...root.roots)].some(({ keywords }) => keywords.dynamicRef)) return () => undefined;
   const write = new WriterSource(checks).compile(root);
   return (value) => {
     try {

@@ -1,8 +1,9 @@
 import type { Context } from "../../../server/context-types.js";
+import { setMember } from "../../../server/values.js";
 import { encodeId, isTooLong, type Key, type KeyValue } from "../ids.js";
 import { convert, type KeyPart } from "../plan/keys.js";
 import type { Collection, Creation, Reference } from "../plan/types.js";
-import { isObject, type JsonObject, own, setOwn } from "../records/json.js";
+import { isObject, type JsonObject, own } from "../records/json.js";
 import { invalidKey, invalidRecord, keyChanged, parentChanged } from "../records/refusals.js";
 import { newRevision } from "../records/unique.js";
 import type { StoredRecord } from "../store.js";
@@ -20,7 +21,7 @@ export function settleKey(data: JsonObject, collection: Collection, key: Key): v
   for (const [at, { name, type, isDeclared, isOwn }] of collection.key.entries()) {
     const given = own(data, name);
     if (given === undefined || given === null) {
-      if (isDeclared) setOwn(data, name, key[at] as KeyValue);
+      if (isDeclared) setMember(data, name, key[at] as KeyValue);
     } else if ((isDeclared || isOwn) && convert(given, type) !== key[at]) throw keyChanged(name);
   }
 }
@@ -31,7 +32,7 @@ export function settleReferences(data: JsonObject, references: readonly Referenc
     const value = convert(own(known, name), type);
     if (value === undefined) continue;
     if (convert(own(data, name) ?? value, type) !== value) throw parentChanged(name);
-    setOwn(data, name, value);
+    setMember(data, name, value);
   }
 }
 

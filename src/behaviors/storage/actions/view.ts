@@ -1,9 +1,10 @@
 import type { Action, Representation } from "../../../definition/model.js";
 import type { Context } from "../../../server/context-types.js";
+import { setMember } from "../../../server/values.js";
 import type { Json } from "../../../validator/node.js";
 import { type Messages, referent } from "../plan/messages.js";
 import type { Collection } from "../plan/types.js";
-import { type JsonObject, setOwn } from "../records/json.js";
+import type { JsonObject } from "../records/json.js";
 import { invalidRecord } from "../records/refusals.js";
 import { Shape } from "../records/shape.js";
 import { withoutSecrets } from "../records/unseen.js";
@@ -39,7 +40,7 @@ export class View {
   /** Adds the defaults that no request brought: of read-only properties, and of those required only since. */
   fill(data: JsonObject): JsonObject {
     for (const [name, value] of this.#defaults) {
-      if (!Object.hasOwn(data, name)) setOwn(data, name, structuredClone(value));
+      if (!Object.hasOwn(data, name)) setMember(data, name, structuredClone(value));
     }
     return data;
   }

@@ -1,3 +1,4 @@
+import { setMember } from "../../../server/values.js";
 import type { Json } from "../../../validator/node.js";
 
 export type JsonObject = { [name: string]: Json };
@@ -8,19 +9,13 @@ export const isObject = (value: unknown): value is JsonObject =>
 export const own = (object: JsonObject, name: string): Json | undefined =>
   Object.hasOwn(object, name) ? object[name] : undefined;
 
-/** Assignment, except that `__proto__` is a name like any other. */
-export function setOwn(object: JsonObject, name: string, value: Json): void {
-  if (name !== "__proto__") object[name] = value;
-  else Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
-}
-
 /** RFC 7396. Neither argument is changed. */
 export function mergePatch(target: Json | undefined, patch: Json): Json {
   if (!isObject(patch)) return patch;
   const merged = isObject(target) ? { ...target } : {};
   for (const [name, value] of Object.entries(patch)) {
     if (value === null) delete merged[name];
-    else setOwn(merged, name, mergePatch(own(merged, name), value));
+    else setMember(merged, name, mergePatch(own(merged, name), value));
   }
   return merged;
 }

@@ -1,6 +1,7 @@
 import { pointerTo } from "../../../definition/pointer.js";
+import { setMember } from "../../../server/values.js";
 import type { Json } from "../../../validator/node.js";
-import { canonical, isObject, type JsonObject, own, setOwn } from "./json.js";
+import { canonical, isObject, type JsonObject, own } from "./json.js";
 import { originsOf } from "./origins.js";
 import type { Shape } from "./shape.js";
 
@@ -19,7 +20,7 @@ export function without(value: Json, all: Shape, one: Shape, omits: Omits, at = 
   for (const [name, item] of Object.entries(value)) {
     const pointer = pointerTo(at, name);
     if (omits(name, all, one, item, pointer)) continue;
-    setOwn(kept, name, without(item, all.property(name), one.property(name), omits, pointer));
+    setMember(kept, name, without(item, all.property(name), one.property(name), omits, pointer));
   }
   return kept;
 }
@@ -50,8 +51,8 @@ export function keepUnsent(next: Json, stored: Json | undefined, all: Shape, sen
     const shape = sent.property(name);
     // A caller cannot send a read-only property, so its default is the server's filling.
     const isAbsent = given === undefined || (shape.isReadOnly && canonical(given) === canonical(shape.default?.value));
-    if (!isAbsent) setOwn(merged, name, keepUnsent(given, old, all.property(name), shape));
-    else if (isUnsendable(name, all, sent)) setOwn(merged, name, old);
+    if (!isAbsent) setMember(merged, name, keepUnsent(given, old, all.property(name), shape));
+    else if (isUnsendable(name, all, sent)) setMember(merged, name, old);
   }
   return merged;
 }
